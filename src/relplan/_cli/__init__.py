@@ -1,0 +1,1 @@
+"""The `relplan` command: one module for each group of subcommands."""

@@ -1,0 +1,95 @@
+"""What the subcommands share: flags made from columns, output and the progress bar."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from relplan._columns import Column, Role, Value, normal_name
+from relplan._errors import InputError
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+
+Run = Callable[[argparse.Namespace], int]
+"""A subcommand's work. It returns the exit status."""
+
+
+def add_command(
+    commands: "Commands", name: str, run: Run, summary: str, example: str, details: str = ""
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary.replace("%", "%%"),
+        description=f"{summary[0].upper()}{summary[1:]}.\n\n{details}".strip(),
+        epilog=f"example:\n  {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation would stop working when a later flag shares it
+    )
+    parser.set_defaults(run=run, parser=parser)
+    return parser
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_flags(parser: argparse.ArgumentParser, columns: Iterable[Column]) -> None:
+    """One flag for each column, grouped by what leaving it out means."""
+    titles = {
+        Role.REQUIRED: "required",
+        Role.SOLVABLE: "solved for if left out",
+        Role.OPTIONAL: "optional",
+    }
+    groups = {role: parser.add_argument_group(title) for role, title in titles.items()}
+    for column in columns:
+        default = "" if column.default is None else f"; default {column.default}"
+        groups[column.role].add_argument(
+            flag(column.name),
+            metavar={float: "X", int: "N", str: "NAME"}[column.kind],
+            required=column.role is Role.REQUIRED,
+            help=f"{column.help} ({column.allowed}{default})".replace("%", "%%"),
+        )
+
+
+def flag_values(options: argparse.Namespace, columns: Iterable[Column]) -> dict[str, Value]:
+    """The checked values of the flags that were given."""
+    typed = ((column, getattr(options, column.name)) for column in columns)
+    return {column.name: column.parse(text) for column, text in typed if text is not None}
+
+
+def name_value_pairs(words: Iterable[str]) -> dict[str, str]:
+    """Arguments such as `r0=0.98`, as a mapping."""
+    pairs: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not (name and equals and value):
+            raise InputError(f"Expected name=value, such as r0=0.98, not {word!r}.")
+        if normal_name(name) in pairs:
+            raise InputError(f"{name} is given twice.")
+        pairs[normal_name(name)] = value
+    return pairs
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(unit: str = "plans") -> Iterator[Callable[[int, int], None]]:
+    """A `progress(done, total)` callback. Its bar appears on a terminal, once the work is slow."""
+    from tqdm import tqdm
+
+    with tqdm(unit=f" {unit}", unit_scale=True, delay=0.5, leave=False, disable=None) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield progress

@@ -1,0 +1,70 @@
+"""The entry point: builds the parser, and turns errors into messages and exit statuses."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from relplan._cli.common import note
+from relplan._columns import suggestion
+from relplan._errors import InputError, NoPlanError
+from relplan._version import __version__
+
+# Each module has `register(commands)`, and imports heavy libraries only when a command runs.
+_MODULES = ()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="relplan",
+        description="Exact reliability test plans: how many units, for how long, and how many "
+        "failures to allow. Leave a plan quantity out and it is solved for.",
+        epilog="Run `relplan COMMAND --help` for a command's flags. Exit status: 0 done; "
+        "1 no plan, no match or a failed check; 2 bad input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"relplan {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in _MODULES:
+        module.register(commands)
+    return parser
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    options, unknown = _parser().parse_known_args(arguments)
+    if unknown:
+        flags = [flag for action in options.parser._actions for flag in action.option_strings]
+        hint = suggestion(unknown[0].partition("=")[0], flags)
+        raise InputError(
+            f"Unknown argument: {' '.join(unknown)}.{hint} The flags are: {', '.join(flags)}."
+        )
+    return options
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    notices = logging.StreamHandler()
+    loggers = [logging.getLogger(name) for name in ("relplan", "relplan_kernels")]
+    for logger in loggers:
+        logger.setLevel(logging.INFO)
+        logger.addHandler(notices)
+    try:
+        options = _parse(arguments)
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except NoPlanError as error:
+        note(str(error))
+        return 1
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, OSError) as error:
+        note(f"relplan: {error}")
+        return 2
+    except KeyboardInterrupt:
+        note("relplan: interrupted.")
+        return 130
+    finally:
+        for logger in loggers:
+            logger.removeHandler(notices)

@@ -1,0 +1,167 @@
+"""A column: one named quantity, with its type, range, default and help.
+
+The same object checks a Python keyword, a table column, a grid axis and a command flag.
+"""
+
+import difflib
+import math
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import Enum, auto
+from functools import cached_property
+from numbers import Real
+from typing import Any, Literal
+
+from relplan._errors import InputError
+
+Value = float | int | str
+
+_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(%?)", re.ASCII)
+
+
+class Role(Enum):
+    REQUIRED = auto()  # the user must give it
+    OPTIONAL = auto()  # its default, or nothing, stands in for it
+    SOLVABLE = auto()  # taken as given if given, solved for if left out
+    RESULT = auto()  # always computed
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    help: str
+    within: str = "(0, inf)"
+    """The legal numbers, in interval notation."""
+    role: Role = Role.OPTIONAL
+    kind: type = float
+    default: Value | None = None
+    choices: tuple[str, ...] = ()
+    """The legal words of a text column. Empty means any text."""
+    extra: bool = False
+    """Whether tables leave the column out unless the user brings it."""
+    rounds: Literal["up", "down"] | None = None
+    """The direction in which a solved value can be rounded and still keep its promise."""
+    stands_for: str | None = None
+    """For a result that is itself a test time: the input that it could be given as."""
+    mistaken_as: tuple[str, ...] = ()
+    """Other names that users try for it, beyond misspellings."""
+
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest legal float."""
+        low, high = (float(end) for end in self.within[1:-1].split(","))
+        return (
+            low if self.within[0] == "[" else math.nextafter(low, math.inf),
+            high if self.within[-1] == "]" else math.nextafter(high, -math.inf),
+        )
+
+    @property
+    def allowed(self) -> str:
+        """What the column accepts, in words that follow "must be"."""
+        if self.kind is str:
+            return f"one of {', '.join(self.choices)}" if self.choices else "text"
+        low, high = (float(end) for end in self.within[1:-1].split(","))
+        ends = []
+        if math.isfinite(low):
+            ends.append(f"{'at least' if self.within[0] == '[' else 'above'} {low:,.12g}")
+        if math.isfinite(high):
+            ends.append(f"{'at most' if self.within[-1] == ']' else 'below'} {high:,.12g}")
+        noun = "a whole number" if self.kind is int else "a number"
+        return f"{noun} {' and '.join(ends)}".strip()
+
+    def complaint(self, value: object) -> str:
+        """Why `value` is refused, with a guess at what was meant."""
+        shown = f"{value:.15g}" if isinstance(value, float) else repr(value)
+        text = f"{self.name} must be {self.allowed}, not {shown[:80]}."
+        low, high = self.bounds
+        if isinstance(value, str):
+            return text + suggestion(value.lower(), self.choices)
+        if isinstance(value, int | float) and high <= 1 < value < 100 and low < value / 100 <= high:
+            return f"{text} Did you mean {value / 100:.12g} or {value:.12g}%?"
+        return text
+
+    def check(self, value: Any) -> Value:
+        """`value` as this column's type, or an InputError."""
+        if self.kind is str:
+            if isinstance(value, int) and str(value) in self.choices:
+                return str(value)
+            if isinstance(value, str):
+                word = value.strip().lower() if self.choices else value
+                if not self.choices or word in self.choices:
+                    return str(word)
+        elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            try:
+                number = float(value) + 0.0  # adding zero turns -0.0 into 0.0
+            except (OverflowError, ValueError):
+                number = math.inf
+            low, high = self.bounds
+            if low <= number <= high and (self.kind is float or number.is_integer()):
+                return int(number) if self.kind is int else number
+            value = number
+        raise InputError(self.complaint(value))
+
+    def parse(self, text: str) -> Value:
+        """A value typed as text, such as `0.98`, `98%` or `1e6`."""
+        number = None if self.kind is str else parse_number(text)
+        return self.check(text if number is None else number)
+
+
+def parse_number(text: str) -> float | None:
+    """The number in `text`, with a percentage scaled in decimal, or None if there is none."""
+    match = _NUMBER.fullmatch(text.strip())
+    if match is None:
+        return None
+    return float(Decimal(match[1]).scaleb(-2) if match[2] else match[1])
+
+
+def normal_name(heading: str) -> str:
+    """`Time Ratio` and `time-ratio` as `time_ratio`."""
+    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """` Did you mean x?` for the closest known word, or nothing."""
+    close = difflib.get_close_matches(word[:80], list(known), n=1)
+    return f" Did you mean {close[0]}?" if close else ""
+
+
+def unknown_name(name: str, known: Collection[str], owner: str) -> InputError:
+    """The error for a name that `owner` ("The fixed family has no input") does not know."""
+    hint = suggestion(normal_name(name), known)
+    return InputError(f"{owner} {name[:80]!r}.{hint} The names are: {', '.join(known)}.")
+
+
+def refuse_near_misses(names: Collection[str], columns: Collection[Column]) -> None:
+    """Refuse a pass-through column that looks like an input for which a default would stand in."""
+    known = {column.name for column in columns}
+    absent = [c for c in columns if c.name not in names and c.role is not Role.RESULT]
+    for name in names:
+        for column in absent:
+            if name not in known and _looks_like(normal_name(name), column):
+                raise InputError(
+                    f"The column {name!r} is not an input, but looks like {column.name}. "
+                    f"Rename it to {column.name}, or to something unlike it to pass it through."
+                )
+
+
+def _looks_like(word: str, column: Column) -> bool:
+    word = re.sub(r"[(\[].*[)\]]$", "", word).strip("_")  # a unit, as in "time (h)"
+    if word in column.mistaken_as:
+        return True
+    word, name = word.replace("_", ""), column.name.replace("_", "")
+    slips = 0 if len(name) < 4 else 1 if len(name) < 8 else 2
+    return abs(len(word) - len(name)) <= slips and _slips_between(word, name) <= slips
+
+
+def _slips_between(a: str, b: str) -> int:
+    """Edit distance, with a swap of two neighbours counted as one slip."""
+    cost = [[max(i, j) for j in range(len(b) + 1)] for i in range(len(a) + 1)]
+    for i in range(1, len(a) + 1):
+        for j in range(1, len(b) + 1):
+            change = cost[i - 1][j - 1] + (a[i - 1] != b[j - 1])
+            cost[i][j] = min(change, cost[i - 1][j] + 1, cost[i][j - 1] + 1)
+            if i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]:
+                cost[i][j] = min(cost[i][j], cost[i - 2][j - 2] + 1)
+    return cost[-1][-1]
