@@ -11,16 +11,59 @@ from relplan._errors import InputError, NoPlanError
 from relplan._version import __version__
 
 if TYPE_CHECKING:
-    pass
+    from relplan._distribution import betabinom_cdf, betabinom_pmf, betabinom_sf, matching_shape
+    from relplan._families.blife import BLifePlan, blife
+    from relplan._families.fixed import FixedPlan, fixed
+    from relplan._families.group import GroupPlan, group
+    from relplan._families.mtbf import MtbfPlan, mtbf
+    from relplan._families.odds import OddsPlan, odds
+    from relplan._families.optimal import OptimalPlan, optimal
+    from relplan._families.sequential import SequentialPlan, sequential
+    from relplan._grid import Grid
+    from relplan._plan import Plan
+    from relplan._solve import solve, table
 
-_HOMES: dict[str, tuple[str, ...]] = {
+_HOMES = {
+    "_distribution": ("betabinom_cdf", "betabinom_pmf", "betabinom_sf", "matching_shape"),
+    "_families.blife": ("BLifePlan", "blife"),
+    "_families.fixed": ("FixedPlan", "fixed"),
+    "_families.group": ("GroupPlan", "group"),
+    "_families.mtbf": ("MtbfPlan", "mtbf"),
+    "_families.odds": ("OddsPlan", "odds"),
+    "_families.optimal": ("OptimalPlan", "optimal"),
+    "_families.sequential": ("SequentialPlan", "sequential"),
+    "_grid": ("Grid",),
+    "_plan": ("Plan",),
+    "_solve": ("solve", "table"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 __all__ = [
+    "BLifePlan",
+    "FixedPlan",
+    "Grid",
+    "GroupPlan",
     "InputError",
+    "MtbfPlan",
     "NoPlanError",
+    "OddsPlan",
+    "OptimalPlan",
+    "Plan",
+    "SequentialPlan",
     "__version__",
+    "betabinom_cdf",
+    "betabinom_pmf",
+    "betabinom_sf",
+    "blife",
+    "fixed",
+    "group",
+    "matching_shape",
+    "mtbf",
+    "odds",
+    "optimal",
+    "sequential",
+    "solve",
+    "table",
 ]
 
 if not TYPE_CHECKING:

@@ -39,8 +39,10 @@ class Column:
     default: Value | None = None
     choices: tuple[str, ...] = ()
     """The legal words of a text column. Empty means any text."""
-    extra: bool = False
-    """Whether tables leave the column out unless the user brings it."""
+    choices_text: str = ""
+    """A shorter way to list the choices."""
+    only_with: str | None = None
+    """An input, often this one, without which tables leave the column out."""
     rounds: Literal["up", "down"] | None = None
     """The direction in which a solved value can be rounded and still keep its promise."""
     stands_for: str | None = None
@@ -61,7 +63,8 @@ class Column:
     def allowed(self) -> str:
         """What the column accepts, in words that follow "must be"."""
         if self.kind is str:
-            return f"one of {', '.join(self.choices)}" if self.choices else "text"
+            words = self.choices_text or ", ".join(self.choices)
+            return f"one of {words}" if words else "text"
         low, high = (float(end) for end in self.within[1:-1].split(","))
         ends = []
         if math.isfinite(low):

@@ -1,0 +1,173 @@
+"""The cheapest (n, k, time): best-first branch and bound, right for every row.
+
+For given (n, k) the best time is the one at which the consumer's risk equals beta. With m = n - k,
+that time rises with k and falls with m, and so does the time at which the producer's risk reaches
+alpha. So for a box of (k, m), two opposite corners give
+
+- a lower bound on the cost of every plan in it, and
+- a test that can prove that every plan in it breaks the producer's risk.
+
+Boxes are split in order of their cost bounds, so the first single plan to come up is the optimum.
+
+Where n is in the thousands, the corner test alone would leave millions of boxes along the edge of
+feasibility. There a second test is used too, which rests on a measured bound: see `CURVATURE`.
+"""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from relplan_kernels.inverse import failure_probability
+from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.lifetimes import Law, failed_by, log_time
+from relplan_kernels.rows import TIE, Flag, Floats
+from relplan_kernels.urn import tails
+
+CURVATURE = 1.0
+"""A bound on the second derivatives of log spread with respect to log(k + 1) and to log m.
+
+A plan's spread, `earliest` less `latest`, is the least gap between two lots that it can tell apart.
+"""
+
+SMOOTH_FROM = 1000.0
+"""The least n at which the search relies on CURVATURE."""
+
+_WIDE = 3.0  # a side of a box with a larger ratio than this has its low end peeled off
+
+
+class Question(NamedTuple):
+    """Times are logarithms, on the axis of the bad lot's law at unit scale."""
+
+    law: Law
+    d: float
+    alpha: float
+    beta: float
+    gap: float  # how much later the good lot fails
+    longest: float  # the longest test allowed
+    unit_cost: float
+    log_time_cost: float  # a test until log time u costs exp(log_time_cost + u)
+
+
+Box = tuple[float, float, float, float]
+"""The least k, the most k, the least m and the most m."""
+
+
+@scalar
+def earliest(law: Law, d: float, beta: float, k: float, m: float) -> float:
+    """The log time from which the plan keeps the consumer's risk."""
+    return log_time(law, *failure_probability(k, k + m, d, beta, 1.0 - beta))
+
+
+@scalar
+def latest(law: Law, d: float, alpha: float, k: float, m: float) -> float:
+    """The log time up to which the plan would keep the producer's risk if there were no gap."""
+    return log_time(law, *failure_probability(k, k + m, d, 1.0 - alpha, alpha))
+
+
+@scalar
+def producer_risk(question: Question, k: float, m: float, u: float) -> float:
+    p, q = failed_by(question.law, u - question.gap)
+    return tails(k, k + m, (p, q, question.d))[1]
+
+
+@inlined
+def cost(question: Question, n: float, u: float) -> float:
+    return question.unit_cost * n + math.exp(question.log_time_cost + u)
+
+
+@scalar
+def _too_blunt(question: Question, box: Box, spreads: dict[int, float]) -> bool:
+    """True if the spread exceeds the gap all over the box.
+
+    Between the corners, log spread can dip below bilinear interpolation by at most CURVATURE / 8
+    times the sum of the squared sides. Far corners are taken one step out, so that they are shared.
+    """
+    k0, k1, m0, m1 = box
+    k1, m1 = k1 + (k1 > k0), m1 + (m1 > m0)
+    dip = CURVATURE / 8.0 * (math.log((k1 + 1.0) / (k0 + 1.0)) ** 2 + math.log(m1 / m0) ** 2)
+    for k, m in ((k1, m1), (k0, m1), (k1, m0), (k0, m0)):
+        key = (int(k) << 32) + int(m)
+        if key not in spreads:
+            u = earliest(question.law, question.d, question.beta, k, m)
+            spreads[key] = u - latest(question.law, question.d, question.alpha, k, m)
+        if not spreads[key] * math.exp(-dip) > question.gap * (1.0 + 1e-10) + 1e-13:
+            return False
+    return True
+
+
+@inlined
+def _halves(box: Box) -> tuple[Box, Box]:
+    """The box cut across its longer side. The first half has the corner of the earliest time."""
+    k0, k1, m0, m1 = box
+    k_ratio, m_ratio = (k1 + 1.0) / (k0 + 1.0), m1 / m0
+    if m_ratio > _WIDE or m_ratio >= k_ratio:
+        cut = 2.0 * m0 if m_ratio > _WIDE else np.floor(0.5 * (m0 + m1))
+        return (k0, k1, cut + 1.0, m1), (k0, k1, m0, cut)
+    cut = k0 + np.floor(0.5 * k0) if k_ratio > _WIDE else np.floor(0.5 * (k0 + k1))
+    return (k0, cut, m0, m1), (cut + 1.0, k1, m0, m1)
+
+
+@scalar
+def cheapest_plan(
+    stop: Flag, question: Question, k_range: tuple[float, float], n_range: tuple[float, float]
+) -> tuple[float, float, float]:
+    """(n, k, log time) of the cheapest plan within the ranges, or NaNs if there is none."""
+    least_n, most_n = n_range
+    best, best_cost = (math.nan, math.nan, math.nan), math.inf
+    spreads = {-1: 0.0}
+    # Entries are (cost bound, least n, box, a lower bound on the log time, whether it is tight).
+    heap = [(0.0, least_n, (k_range[0], k_range[1], 1.0, most_n), -math.inf, False)]
+    while heap and not stop[0]:
+        bound, n, box, u, tight = heapq.heappop(heap)
+        if bound > best_cost * TIE:
+            break
+        k0, k1, m0, m1 = box
+        if (n, k0) >= (best[0], best[1]):  # it could only tie, and lose the tie
+            continue
+        k0, m0 = max(k0, least_n - m1), max(m0, least_n - k1)
+        k1, m1 = min(k1, most_n - m0), min(m1, most_n - k0)
+        if k0 > k1 or m0 > m1:
+            continue
+        tight &= k0 == box[0] and m1 == box[3]
+        box = k0, k1, m0, m1
+        if m1 <= _WIDE * m0:
+            if not tight:
+                u = earliest(question.law, question.d, question.beta, k0, m1)
+                if u > question.longest:
+                    continue
+            narrow = k1 + 1.0 <= _WIDE * (k0 + 1.0)
+            if narrow and producer_risk(question, k1, m0, u) > question.alpha * TIE:
+                continue
+            if not tight:
+                bound, tight = cost(question, n, u), True
+                if heap and bound > heap[0][0]:
+                    heapq.heappush(heap, (bound, n, box, u, True))
+                    continue
+            if k0 == k1 and m0 == m1:
+                if bound <= best_cost * TIE:
+                    best, best_cost = (n, k0, u), min(bound, best_cost)
+                continue
+            if narrow and n >= SMOOTH_FROM and _too_blunt(question, box, spreads):
+                continue
+        for half in _halves(box):
+            n = max(least_n, half[0] + half[2])
+            heapq.heappush(heap, (cost(question, n, u), n, half, u, tight))
+            tight = False
+    return best
+
+
+@inlined
+def question_in(row: Floats) -> Question:
+    """A row holds a Question's fields, then the least and most k and the least and most n."""
+    return Question((row[0], row[1]), row[2], row[3], row[4], row[5], row[6], row[7], row[8])
+
+
+@kernel
+def cheapest_plan_rows(stop: Flag, out: Floats, rows: Floats) -> None:
+    """`cheapest_plan` for each row."""
+    for i in range(len(rows)):
+        row = rows[i]
+        plan = cheapest_plan(stop, question_in(row), (row[9], row[10]), (row[11], row[12]))
+        out[0, i], out[1, i], out[2, i] = plan

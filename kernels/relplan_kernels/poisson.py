@@ -1,0 +1,56 @@
+"""Fixed-duration MTBF tests. P(at most k failures in an exposure x) is Q(k + 1, x)."""
+
+import math
+
+import numpy as np
+
+from relplan_kernels.gamma import gamma_log_quantile, gamma_tails, log_normaliser
+from relplan_kernels.jit import kernel, scalar
+from relplan_kernels.rows import TIE, Flag, Floats
+from relplan_kernels.special import normal_quantile
+
+MOST_FAILURES = 1e8
+
+
+@scalar
+def _enough(k: float, x: float, discrimination: float, alpha: float, beta: float) -> bool:
+    """With x NaN: whether k can keep both risks. Otherwise: whether k + 1 breaks beta at x.
+
+    Both turn from false to true once as k rises: gamma laws get less spread out in log x.
+    """
+    if math.isnan(x):
+        u = gamma_log_quantile(k + 1.0, 1.0 - beta, beta) - math.log(discrimination)
+        return gamma_tails(k + 1.0, math.exp(u), u, log_normaliser(k + 1.0))[0] <= alpha * TIE
+    return gamma_tails(k + 2.0, x, math.log(x), log_normaliser(k + 2.0))[1] > beta * TIE
+
+
+@scalar
+def _guess(x: float, discrimination: float, alpha: float, beta: float) -> float:
+    """k by Wilson and Hilferty's approximation, which is a quadratic in 1 / sqrt(k + 1)."""
+    z = -normal_quantile(beta, 1.0 - beta)
+    if not math.isnan(x):
+        return np.floor(x - z * math.sqrt(x) + (z * z - 4.0) / 6.0)
+    root = discrimination ** (1 / 3)
+    b = (z - root * normal_quantile(alpha, 1.0 - alpha)) / (root - 1.0)
+    return np.ceil((b + math.sqrt(b * b + 4.0)) ** 2 / 36.0 - 1.0)
+
+
+@kernel
+def failures_allowed_rows(
+    stop: Flag, out: Floats, x: Floats, discrimination: Floats, alpha: Floats, beta: Floats
+) -> None:
+    """The least k that is `_enough`, for each row; NaN if it is above MOST_FAILURES."""
+    for i in range(x.size):
+        if stop[0]:
+            return
+        question = x[i], discrimination[i], alpha[i], beta[i]
+        low, high, reach = -1.0, MOST_FAILURES + 1.0, 1.0
+        k = _guess(*question)
+        while high - low > 1.0:
+            k = min(max(k, low + 1.0), high - 1.0) if k == k else low + 1.0
+            if _enough(k, *question):
+                high, k = k, max(k - reach, np.floor(0.5 * (low + k)))
+            else:
+                low, k = k, min(k + reach, np.floor(0.5 * (k + high)))
+            reach *= 2.0
+        out[0, i] = high if high <= MOST_FAILURES else math.nan

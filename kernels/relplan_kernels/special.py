@@ -1,0 +1,87 @@
+"""Special functions borrowed from SciPy, and the saddle-point terms that SciPy does not export."""
+
+import ctypes
+import math
+from collections.abc import Callable
+from typing import cast
+
+from llvmlite import binding
+from numba import types
+from numba.extending import get_cython_function_address
+from scipy.special import cython_special
+
+from relplan_kernels.jit import inlined, scalar
+
+LOG_ROOT_TWO_PI = 0.5 * math.log(2.0 * math.pi)
+
+
+def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
+    """SciPy's double-precision `name`, which takes Cython's dispatch flag as a last argument.
+
+    It is linked by symbol: a ctypes pointer would keep its callers out of the disk cache.
+    """
+    signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(
+        ("PyCapsule_GetName", ctypes.pythonapi)
+    )
+    wanted = f"double ({'double, ' * arguments}int __pyx_skip_dispatch)".encode()
+    exported = next(
+        export
+        for export in (name, f"__pyx_fuse_0{name}", f"__pyx_fuse_1{name}")
+        if export in cython_special.__pyx_capi__
+        and signature_of(cython_special.__pyx_capi__[export]) == wanted
+    )
+    address = get_cython_function_address(cython_special.__name__, exported)
+    binding.add_symbol(f"relplan_{name}", address)
+    signature = types.float64(*[types.float64] * arguments, types.intc)
+    return cast(Callable[..., float], types.ExternalFunction(f"relplan_{name}", signature))
+
+
+_ndtri = _from_scipy("ndtri", 1)
+_betainc = _from_scipy("betainc", 3)
+_betaincinv = _from_scipy("betaincinv", 3)
+
+
+@inlined
+def normal_quantile(p: float, q: float) -> float:
+    """The z with probability p below it and q = 1 - p above it."""
+    return _ndtri(p, 0) if p < q else -_ndtri(q, 0)
+
+
+@inlined
+def beta_cdf(a: float, b: float, x: float) -> float:
+    return _betainc(a, b, x, 0)
+
+
+@inlined
+def beta_quantile(a: float, b: float, p: float) -> float:
+    return _betaincinv(a, b, p, 0)
+
+
+@inlined
+def log_of(p: float, q: float) -> float:
+    """log p, accurate near p = 1 because q = 1 - p is known."""
+    return math.log(p) if p < 0.5 or 1.0 - p == q else math.log1p(-q)
+
+
+@scalar
+def stirling_error(x: float) -> float:
+    """log Gamma(x + 1) less Stirling's approximation to it, for x > 0, to 1e-14."""
+    if x < 12.0:
+        return math.lgamma(x + 1.0) - (x + 0.5) * math.log(x) + x - LOG_ROOT_TWO_PI
+    r = 1.0 / x
+    s = r * r
+    return r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s / 1188))))
+
+
+@scalar
+def deviance(x: float, mean: float, excess: float) -> float:
+    """x log(x / mean) - excess, where excess = x - mean is passed in free of cancellation.
+
+    The series is from C. Loader, "Fast and accurate computation of binomial probabilities" (2000).
+    """
+    v = excess / (x + mean)
+    if not abs(v) < 0.1:
+        return -excess if x == 0.0 else x * math.log(x / mean) - excess
+    s = v * v
+    tail = 1 / 9 + s * (1 / 11 + s * (1 / 13 + s * (1 / 15 + s / 17)))
+    return v * (excess + 2.0 * x * s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * tail))))

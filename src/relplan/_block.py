@@ -1,0 +1,81 @@
+"""A block: many requirements of one family, as NumPy columns that broadcast.
+
+Every value is a float64. NaN marks a quantity that was left out, and a word is held as its place
+in its column's choices. A list of rows is a block of one dimension. A grid has a dimension for
+each axis, so a quantity that depends on few axes is computed for few values.
+"""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Results = dict[str, Floats]
+
+
+class Block:
+    """`block.r0` is the column r0, and `dims` is the shape that all the columns broadcast to."""
+
+    def __init__(self, columns: Mapping[str, ArrayLike], dims: tuple[int, ...]) -> None:
+        self.columns = {name: np.asarray(values, np.float64) for name, values in columns.items()}
+        self.dims = dims
+
+    def __getattr__(self, name: str) -> Floats:
+        try:
+            column: Floats = self.__dict__["columns"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+        return column
+
+    def has(self, name: str) -> Mask:
+        return ~np.isnan(self.columns[name])
+
+    def replace(self, **columns: ArrayLike) -> "Block":
+        return Block({**self.columns, **columns}, self.dims)
+
+    def filled(self, **fallbacks: ArrayLike) -> "Block":
+        """The block with each fallback standing in wherever its column was left out."""
+        changed: dict[str, ArrayLike] = {}
+        for name, fallback in fallbacks.items():
+            values = self.columns[name]
+            if values.size and np.isnan(values.min()):
+                absent = np.isnan(values)
+                changed[name] = fallback if absent.all() else np.where(absent, fallback, values)
+        return self.replace(**changed)
+
+    def window(self, slices: tuple[slice, ...]) -> "Block":
+        """A box cut out of the block, with its columns still unexpanded."""
+
+        def cut(values: Floats) -> Floats:
+            own = zip(slices[len(slices) - values.ndim :], values.shape, strict=True)
+            return values[tuple(part if size > 1 else slice(None) for part, size in own)]
+
+        shape = tuple(len(range(size)[part]) for part, size in zip(slices, self.dims, strict=True))
+        return Block({name: cut(values) for name, values in self.columns.items()}, shape)
+
+    def take(self, mask: Mask) -> "Block":
+        """The rows under a mask of shape `dims`, as a list."""
+        taken = {
+            name: values.reshape(()) if values.size == 1 else np.broadcast_to(values, self.dims)[mask]
+            for name, values in self.columns.items()
+        }
+        return Block(taken, (int(np.count_nonzero(mask)),))
+
+    def cases(self, *cases: tuple[Mask | bool, Callable[["Block"], Results]]) -> Results:
+        """Solve each row by the first case that it falls under. Other rows get NaN."""
+        results: Results = {}
+        left: Mask = np.asarray(True)
+        for applies, solve in cases:
+            mask = left & applies
+            left = left & ~mask
+            if mask.all():
+                return solve(self)
+            if mask.any():
+                mask = np.broadcast_to(mask, self.dims)
+                for name, values in solve(self.take(mask)).items():
+                    if name not in results:
+                        results[name] = np.full(self.dims, np.nan)
+                    results[name][mask] = values
+        return results

@@ -1,0 +1,192 @@
+"""Demonstrate a B-life with zero or k failures (Lim and Kwon)."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from relplan._block import Block, Floats, Mask
+from relplan._columns import Column, Role
+from relplan._engine import row_block, solve_here
+from relplan._families import one_point, shared
+from relplan._families.shared import MOST_N, count, differs, in_chamber, pass_rule, percent, stated_percent
+from relplan._family import Curve, Family, Row, Rule, column
+from relplan._plan import Plan, solve_one
+from relplan._rounding import figure, number
+
+_UNKNOWNS = ("fraction", "life", "confidence", "n", "time")
+
+
+@dataclass(frozen=True)
+class BLifePlan(Plan):
+    """If at most `k` of `n` units fail within `time`, at most `fraction` fail by `life`."""
+
+    family = "blife"
+    dist: str = column(shared.DIST)
+    shape: float = column(shared.SHAPE)
+    match_weibull: float | None = column(shared.MATCH_WEIBULL)
+    shape_max: float | None = column(shared.SHAPE_MAX)
+    dispersion: float = column(shared.DISPERSION)
+    dispersion_max: float | None = column(shared.DISPERSION_MAX)
+    acceleration: float = column(shared.ACCELERATION)
+    max_n: int = column(shared.MAX_N)
+    mean_life: float | None = column(
+        Column("mean_life", "In place of fraction and life: the mean life to show", only_with="mean_life")
+    )
+    fraction: float = column(
+        Column("fraction", "Share failed at the life; 0.1 for B10", "(0, 1)", Role.SOLVABLE), rounds="up"
+    )
+    life: float = column(Column("life", "The B-life to show", role=Role.SOLVABLE, rounds="down"))
+    tolerance: float | None = column(
+        Column("tolerance", "In place of confidence: the most that 1 - median_reliability may be", "(0, 1)")
+    )
+    confidence: float = column(
+        Column("confidence", "Confidence that a pass gives", "(0, 1)", Role.SOLVABLE, rounds="down")
+    )
+    n: int = column(shared.N)
+    k: int = column(shared.K, role=Role.OPTIONAL, default=0)
+    time: float = column(shared.TIME)
+    consumer_risk: float = column(shared.CONSUMER_RISK)
+    median_reliability: float = column(
+        shared.result("median_reliability", "Reliability at the life that a pass shows with 50% confidence")
+    )
+    status: str = column(shared.STATUS)
+
+
+def blife(
+    *,
+    dist: str = "weibull",
+    shape: float | None = None,
+    match_weibull: float | None = None,
+    shape_max: float | None = None,
+    dispersion: float = 0.0,
+    dispersion_max: float | None = None,
+    acceleration: float | None = None,
+    max_n: int = 10**6,
+    mean_life: float | None = None,
+    fraction: float | None = None,
+    life: float | None = None,
+    tolerance: float | None = None,
+    confidence: float | None = None,
+    n: int | None = None,
+    k: int = 0,
+    time: float | None = None,
+) -> BLifePlan:
+    """A test that shows a B-life. Leave out one of `fraction`, `life`, `confidence`, `n`, `time`.
+
+    With all five given the plan is evaluated. `shape` and `acceleration` default to 1.
+    `relplan blife --help` explains each argument. Raises NoPlanError or InputError.
+    """
+    return cast(BLifePlan, solve_one("blife", locals()))
+
+
+def _implied(block: Block) -> Block:
+    block = shared.imply_shape(block)
+    if not block.has("mean_life").any():
+        return block
+    fraction = one_point.fraction_at_mean(block.filled(dist=0, shape=1))
+    return block.filled(life=block.mean_life, fraction=np.where(block.has("mean_life"), fraction, np.nan))
+
+
+def _contradicts_mean(b: Block) -> Mask:
+    asked = b.has("mean_life")
+    if not asked.any():
+        return asked
+    return asked & (differs(b.life, b.mean_life) | differs(b.fraction, one_point.fraction_at_mean(b)))
+
+
+def _too_many_unknowns(b: Block) -> Mask:
+    unknowns = sum(~b.has(name) * 1 for name in _UNKNOWNS) - (b.has("tolerance") & ~b.has("confidence"))
+    return np.asarray(unknowns > 1)
+
+
+def _accept(block: Block, life: Floats) -> Floats:
+    nominal = block.replace(shape_max=np.nan, dispersion_max=np.nan, life=life)
+    return one_point.consumer_risk(nominal)
+
+
+def _describe(row: Row) -> str:
+    life = number(row["life"])
+    if row["mean_life"] is None:
+        claim = f"at most {stated_percent(row['fraction'])} fail by {life}"
+    else:
+        claim = f"the mean life is at least {life}"
+    limit = 1 - row["confidence"]
+    if row["status"] == "ok":
+        verdict = f"A pass shows with {stated_percent(row['confidence'])} confidence that {claim}."
+    elif row["consumer_risk"] > limit:
+        verdict = (
+            f"A pass gives only {percent(1 - row['consumer_risk'])} confidence, NOT "
+            f"{stated_percent(row['confidence'])}, that {claim}."
+        )
+    else:
+        verdict = f"A pass does NOT meet the tolerance of {number(row['tolerance'])}."
+    return "\n".join([
+        f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
+        f"The test passes if {pass_rule(row['k'])}.",
+        verdict,
+        f"Consumer's risk {percent(row['consumer_risk'])}. With 50% confidence, a pass shows "
+        f"reliability {figure(row['median_reliability'])} at {life}.",
+        shared.law_line(row),
+    ])
+
+
+def _explain(row: Row) -> str:
+    if row["n"] is not None:
+        return "The answer is too large or too small for a floating-point number. Check the shape and the times."
+    text = f"No sample of up to max_n={row['max_n']} units shows this life."
+    n = solve_here(FAMILY, row_block(FAMILY, row, max_n=MOST_N))["n"].item()
+    if not np.isnan(n):
+        return f"{text} It takes {n:,.0f}: raise max_n, test for longer, or ask for less confidence."
+    return f"{text} Nor does one of {MOST_N:,}. Test for longer, or ask for less confidence."
+
+
+FAMILY = Family(
+    name="blife",
+    summary="a test that demonstrates a B-life with zero or k failures",
+    source="Lim and Kwon, A Note on Determining Confidence Level in Reliability Test for Assuring Bx-Life",
+    assumptions=(
+        "The lifetime law and its shape are known, and hold for as long as the test lasts.",
+        "Units are drawn at random from a large lot.",
+        "Only the consumer is protected: a lot that just meets the life will usually fail.",
+    ),
+    plan=BLifePlan,
+    solve=one_point.solve,
+    describe=_describe,
+    explain=_explain,
+    recheck="counts.blife",
+    example={"fraction": 0.1, "life": 10000, "confidence": 0.9, "n": 5, "shape": 2},
+    starter={
+        "shape": "[1, 2, 3]",
+        "fraction": "[0.01, 0.05, 0.10]",
+        "life": "1000",
+        "confidence": "[0.8, 0.9, 0.95]",
+        "k": "[0, 1, 2]",
+        "time": "{ start = 1000, stop = 2000, step = 500 }",
+    },
+    headline=("n", "k", "time", "fraction", "life", "confidence", "median_reliability"),
+    effort="time",
+    rules=(
+        Rule(
+            _too_many_unknowns,
+            "Give all but one of fraction, life, confidence, n and time; only one can be solved for.",
+            "refuse",
+        ),
+        Rule(
+            lambda b: b.has("tolerance") & ~(b.has("fraction") & b.has("life")),
+            "With tolerance, give fraction and life: only n or time can be solved for.",
+            "refuse",
+        ),
+        Rule(
+            lambda b: b.has("tolerance") & b.has("confidence") & ~(b.has("n") & b.has("time")),
+            "Give confidence or tolerance, not both: each would decide the plan.",
+            "refuse",
+        ),
+        Rule(_contradicts_mean, "Give mean_life, or fraction and life, not both."),
+        shared.K_BELOW_N,
+        *shared.LAW_RULES,
+        *shared.RANGE_RULES,
+    ),
+    implied=_implied,
+    curve=Curve(Column("life", "True life"), _accept, lambda row: [(row["life"], 1 - row["confidence"])]),
+)

@@ -1,0 +1,166 @@
+"""The smallest sample for a given test time (Fernandez et al., section III)."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from relplan._columns import Column
+from relplan._engine import row_block, solve_here
+from relplan._families import shared, two_point
+from relplan._families.shared import MOST_N, count, cut_down, in_chamber, pass_rule
+from relplan._family import INFEASIBLE, Curve, Family, Row, Rule, column
+from relplan._plan import Plan, solve_one
+from relplan._rounding import number
+
+LOT_SIZE = Column(
+    "lot_size",
+    "Units in the lot, for exact sampling without replacement",
+    "[1, 1e12]",
+    kind=int,
+    only_with="lot_size",
+)
+
+
+@dataclass(frozen=True)
+class FixedPlan(Plan):
+    """Test `n` units for `time_ratio` times the life, and accept with at most `k` failures."""
+
+    family = "fixed"
+    r0: float = column(shared.R0)
+    r1: float = column(shared.R1)
+    time_ratio: float = column(shared.TIME_RATIO, default=1.0)
+    acceleration: float = column(shared.ACCELERATION)
+    dist: str = column(shared.DIST)
+    shape: float = column(shared.SHAPE)
+    match_weibull: float | None = column(shared.MATCH_WEIBULL)
+    shape_max: float | None = column(shared.SHAPE_MAX)
+    dispersion: float = column(shared.DISPERSION)
+    dispersion_max: float | None = column(shared.DISPERSION_MAX)
+    lot_size: int | None = column(LOT_SIZE)
+    alpha: float = column(shared.ALPHA)
+    beta: float = column(shared.BETA)
+    max_n: int = column(shared.MAX_N)
+    n: int = column(shared.N)
+    k: int = column(shared.K)
+    producer_risk: float = column(shared.PRODUCER_RISK)
+    consumer_risk: float = column(shared.CONSUMER_RISK)
+    status: str = column(shared.STATUS)
+
+
+def fixed(
+    *,
+    r0: float,
+    r1: float,
+    time_ratio: float = 1.0,
+    acceleration: float | None = None,
+    dist: str = "weibull",
+    shape: float | None = None,
+    match_weibull: float | None = None,
+    shape_max: float | None = None,
+    dispersion: float = 0.0,
+    dispersion_max: float | None = None,
+    lot_size: int | None = None,
+    alpha: float = 0.05,
+    beta: float = 0.1,
+    max_n: int = 10**6,
+    n: int | None = None,
+    k: int | None = None,
+) -> FixedPlan:
+    """The smallest n, then the smallest k, that pass reliability `r0` and fail `r1`.
+
+    Give `n`, `k` or both to have them evaluated. `shape` and `acceleration` default to 1.
+    `relplan fixed --help` explains each argument. Raises NoPlanError or InputError.
+    """
+    return cast(FixedPlan, solve_one("fixed", locals()))
+
+
+def _describe(row: Row) -> str:
+    ratio = row["time_ratio"]
+    duration = "the specified life" if ratio == 1 else f"{number(ratio)} times the specified life"
+    procedure = (
+        f"Test {count(row['n'], 'unit')} for {duration}{in_chamber(row)}. "
+        f"Accept the lot if {pass_rule(row['k'])}."
+    )
+    return "\n".join([procedure, *two_point.risk_lines(row)])
+
+
+def explain(row: Row) -> str:
+    points = f"r0={number(row['r0'])} from r1={number(row['r1'])}"
+    if row["status"] == "over_limit":
+        text = f"No plan of up to max_n={row['max_n']} units separates {points}."
+        n = solve_here(FAMILY, row_block(FAMILY, row, max_n=MOST_N))["n"].item()
+        if not np.isnan(n):
+            return f"{text} It takes {n:,.0f}: raise max_n, test for longer, or allow more risk."
+        return (
+            f"{text} Nor does one of {MOST_N:,}. "
+            "Move r0 and r1 apart, allow more risk, or change the test time; try `relplan optimal`."
+        )
+    if row["k"] is not None:
+        return (
+            f"A rejectable lot of {row['lot_size']:,} holds no more than k={row['k']} bad units, "
+            "so it always passes. Lower k, or leave it out."
+        )
+    most = row.get("dispersion_max") or row["dispersion"]
+    return (
+        f"No plan can separate {points} at dispersion {number(most)}: lots vary too much, whatever "
+        f"the sample size. A plan exists below dispersion {cut_down(_edge(row, most))}. "
+        "A different test time may also help; try `relplan optimal`."
+    )
+
+
+def _edge(row: Row, infeasible: float) -> float:
+    """The dispersion below which the two lots can be told apart."""
+    low, high = infeasible * 1e-40, infeasible
+    for _ in range(4):
+        ladder = np.geomspace(low, high, 32)
+        trial = row_block(FAMILY, row, dispersion=ladder, dispersion_max=np.nan, max_n=1)
+        first = max(1, int(np.argmax(solve_here(FAMILY, trial)["status"] == INFEASIBLE)))
+        low, high = ladder[first - 1 : first + 1]
+    return low
+
+
+FAMILY = Family(
+    name="fixed",
+    summary="the smallest sample for a given test time",
+    source="Fernandez, Perez-Gonzalez, Carrion-Garcia and Giner-Bosch, "
+    "Overdispersion Effects on Reliability Test Planning, section III",
+    assumptions=(
+        "The lifetime law and its shape are known; only the scale differs between lots.",
+        "Units are drawn at random from a large lot, unless a lot size is stated.",
+        "A lot's chance of failing in the test follows a beta law with the stated dispersion.",
+    ),
+    plan=FixedPlan,
+    solve=two_point.complete,
+    describe=_describe,
+    explain=explain,
+    recheck="counts.fixed",
+    example={"r0": 0.98, "r1": 0.9, "shape": 2, "time_ratio": 0.8, "dispersion": 0.006},
+    starter={
+        "shape": "[1, 2, 3]",
+        "r0": "[0.98, 0.99]",
+        "r1": "[0.88, 0.90]",
+        "time_ratio": "[0.8, 1.0, 1.2]",
+        "dispersion": "{ start = 0.0, stop = 0.006, step = 0.002 }",
+    },
+    headline=("n", "k"),
+    effort="n",
+    rules=(
+        shared.R0_ABOVE_R1,
+        shared.K_BELOW_N,
+        *shared.LAW_RULES,
+        *shared.RANGE_RULES,
+        Rule(
+            lambda b: b.has("lot_size") & (np.fmax(b.dispersion, b.dispersion_max) > 0),
+            "lot_size cannot be used with dispersion: it describes one lot with a fixed number "
+            "of bad units, and dispersion describes many that vary.",
+        ),
+        Rule(
+            lambda b: np.fmax(b.n, b.k + 1) > b.lot_size,
+            "The plan needs more units than lot_size ({lot_size}).",
+        ),
+    ),
+    implied=shared.imply_shape,
+    curve=Curve(two_point.RELIABILITY, two_point.accept_probability, two_point.risk_points),
+    cut_first=("dist", "shape", "match_weibull", "time_ratio", "acceleration", "dispersion"),
+)

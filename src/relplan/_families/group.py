@@ -1,0 +1,225 @@
+"""Testers that each hold several units: the economic group plan."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from relplan import _maths
+from relplan._block import Block, Floats, Results
+from relplan._columns import Column, Role
+from relplan._families import shared
+from relplan._families.shared import count, in_chamber, judged, percent, risk_line
+from relplan._family import OK, OVER_LIMIT, TIE, Curve, Family, Row, Rule, column
+from relplan._plan import Plan, solve_one
+from relplan._rounding import number
+
+_fewest_groups = _maths.row_kernel("group", "fewest_groups", 3)
+
+
+@dataclass(frozen=True)
+class GroupPlan(Plan):
+    """Fill `groups` testers, and accept if none has more than `k` failures by `time_ratio`."""
+
+    family = "group"
+    group_size: int = column(Column("group_size", "Units in each tester", "[1, 1e6]", Role.REQUIRED, int))
+    mean_ratio: float = column(
+        Column("mean_ratio", "Acceptable mean life over the specified one", "(1, inf)", Role.REQUIRED)
+    )
+    time_ratio: float = column(
+        shared.TIME_RATIO, help="Test time over the specified mean life", role=Role.SOLVABLE, rounds="up"
+    )
+    acceleration: float = column(shared.ACCELERATION)
+    dist: str = column(shared.DIST)
+    shape: float = column(shared.SHAPE)
+    match_weibull: float | None = column(shared.MATCH_WEIBULL)
+    alpha: float = column(shared.ALPHA)
+    beta: float = column(shared.BETA)
+    max_n: int = column(shared.MAX_N)
+    groups: int = column(Column("groups", "Testers used", "[1, 1e8]", Role.SOLVABLE, int))
+    k: int = column(shared.K, help="Most failures allowed in any one tester")
+    n: int = column(shared.result("n", "Units on test", int))
+    producer_risk: float = column(shared.PRODUCER_RISK)
+    consumer_risk: float = column(shared.CONSUMER_RISK)
+    min_time_ratio: float = column(
+        shared.result("min_time_ratio", "The shortest time_ratio at which the plan keeps beta"),
+        rounds="up",
+        stands_for="time_ratio",
+    )
+    min_time_producer_risk: float = column(
+        shared.result("min_time_producer_risk", "The producer's risk at min_time_ratio")
+    )
+    status: str = column(shared.STATUS)
+
+
+def group(
+    *,
+    group_size: int,
+    mean_ratio: float,
+    time_ratio: float | None = None,
+    acceleration: float | None = None,
+    dist: str = "weibull",
+    shape: float | None = None,
+    match_weibull: float | None = None,
+    alpha: float = 0.05,
+    beta: float = 0.1,
+    max_n: int = 10**6,
+    groups: int | None = None,
+    k: int | None = None,
+) -> GroupPlan:
+    """The fewest groups, then the smallest k, that pass `mean_ratio` times the specified mean life.
+
+    With `groups` and `k` given, `time_ratio` may be left out. `shape` and `acceleration` default
+    to 1. `relplan group --help` explains each argument. Raises NoPlanError or InputError.
+    """
+    return cast(GroupPlan, solve_one("group", locals()))
+
+
+def _failed(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
+    age = np.log(time_ratio * b.acceleration / mean_ratio)
+    return _maths.failed_by(b.dist, b.shape, _maths.log_mean(b.dist, b.shape) + age)
+
+
+def _log_pass(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
+    """log P(one tester passes)."""
+    lower, upper, _ = _maths.tails(b.k, b.group_size, *_failed(b, time_ratio, mean_ratio), 0.0)
+    return np.where(upper > 0.01, np.log(lower), np.log1p(-upper))
+
+
+def _accept(b: Block, mean_ratio: Floats | float) -> Floats:
+    return np.exp(b.groups * _log_pass(b, b.time_ratio, mean_ratio))
+
+
+def _producer_risk(b: Block, time_ratio: Floats) -> Floats:
+    return 0.0 - np.expm1(b.groups * _log_pass(b, time_ratio, b.mean_ratio))
+
+
+def _fewest(b: Block) -> Results:
+    lots = *_failed(b, b.time_ratio, b.mean_ratio), *_failed(b, b.time_ratio, 1.0)
+    most = np.floor(b.max_n / b.group_size)
+    status, groups, k = _fewest_groups(b.group_size, *lots, b.alpha, b.beta, most)
+    return {"status": status, "groups": groups, "k": k}
+
+
+def _with_k(b: Block) -> Results:
+    groups = np.fmax(1, np.ceil(np.log(b.beta * TIE) / -np.abs(_log_pass(b, b.time_ratio, 1.0))))
+    fits = groups * b.group_size <= b.max_n
+    return {"status": np.where(fits, OK, OVER_LIMIT), "groups": np.where(fits, groups, np.nan)}
+
+
+def _with_groups(b: Block) -> Results:
+    size, (p1, q1) = b.group_size, _failed(b, b.time_ratio, 1.0)
+    each_alpha = -np.expm1(np.log1p(-b.alpha) / b.groups)
+    least = _maths.least_k(size, *_failed(b, b.time_ratio, b.mean_ratio), 0.0, each_alpha)
+    # A tester must fail a bad lot with at least this chance, which may be too small for 1 - it.
+    must_fail = -np.expm1(np.log(b.beta * TIE) / b.groups)
+    most = np.where(
+        must_fail < 0.5,
+        _maths.least_k(size, p1, q1, 0.0, must_fail / TIE) - 1,
+        size - 1 - _maths.least_k(size, q1, p1, 0.0, b.beta ** (1 / b.groups)),
+    )
+    return {"k": np.maximum(np.minimum(least, most), 0)}
+
+
+def _shortest_time(b: Block) -> Floats:
+    each = np.log(b.beta) / b.groups
+    needed = _maths.failure_probability(b.k, b.group_size, 0.0, np.exp(each), -np.expm1(each))
+    age = _maths.log_time(b.dist, b.shape, *needed) - _maths.log_mean(b.dist, b.shape)
+
+    def risk(time_ratio: Floats) -> Floats:
+        return _accept(b.replace(time_ratio=time_ratio), 1.0)
+
+    return _maths.nudged(np.exp(age) / b.acceleration, +1, risk, b.beta)[0]
+
+
+def _solve(block: Block) -> Results:
+    has_groups, has_k = block.has("groups"), block.has("k")
+    solved = block.cases((~has_groups & ~has_k, _fewest), (~has_groups, _with_k), (~has_k, _with_groups))
+    found = solved.pop("status", np.asarray(OK))
+    plan = block.filled(**{name: np.where(found > OK, np.nan, each) for name, each in solved.items()})
+    shortest = _shortest_time(plan)
+    plan = plan.filled(time_ratio=shortest)
+    producer, consumer = _producer_risk(plan, plan.time_ratio), _accept(plan, 1.0)
+    return solved | {
+        "time_ratio": plan.time_ratio,
+        "n": plan.groups * plan.group_size,
+        "producer_risk": producer,
+        "consumer_risk": consumer,
+        "min_time_ratio": shortest,
+        "min_time_producer_risk": _producer_risk(plan, shortest),
+        "status": np.fmax(found, judged((producer, plan.alpha), (consumer, plan.beta))),
+    }
+
+
+def _describe(row: Row) -> str:
+    rule = "no unit fails" if row["k"] == 0 else f"no group has more than {count(row['k'], 'failure')}"
+    good = f"at {number(row['mean_ratio'])} times the specified mean life"
+    return "\n".join([
+        f"Test {count(row['groups'], 'group')} of {row['group_size']:,} ({count(row['n'], 'unit')}) "
+        f"for {number(row['time_ratio'])} times the specified mean life{in_chamber(row)}. "
+        f"Accept the lot if {rule}.",
+        risk_line("Producer", row["producer_risk"], row["alpha"], good),
+        risk_line("Consumer", row["consumer_risk"], row["beta"], "at the specified mean life"),
+        f"The shortest test that protects the consumer is {number(row['min_time_ratio'])} times that "
+        f"life, with a producer's risk of {percent(row['min_time_producer_risk'])}.",
+        shared.law_line(row),
+    ])
+
+
+def _explain(row: Row) -> str:
+    if row["status"] == "infeasible":
+        return (
+            f"No number of groups of {row['group_size']} keeps both risks at mean_ratio "
+            f"{number(row['mean_ratio'])}: each added group is another chance to fail a good lot. "
+            "Use larger groups, a shorter test, a larger mean_ratio, or allow more risk."
+        )
+    return (
+        f"No plan of up to max_n={row['max_n']} units in groups of {row['group_size']} keeps the "
+        "risks. Raise max_n, test for longer, or use larger groups."
+    )
+
+
+FAMILY = Family(
+    name="group",
+    summary="a plan for testers that each hold several units",
+    source="The economic reliability test plan for truncated Weibull life tests, "
+    "which extends the group plans of Aslam and Jun (2009)",
+    assumptions=(
+        "The lifetime law and its shape are known; only the mean life differs between lots.",
+        "Units are drawn at random from a large lot, and fail independently, even in one tester.",
+        "A lot at the specified mean life is the rejectable one.",
+    ),
+    plan=GroupPlan,
+    solve=_solve,
+    describe=_describe,
+    explain=_explain,
+    recheck="counts.group",
+    example={"group_size": 5, "mean_ratio": 4, "time_ratio": 0.5, "shape": 3, "beta": 0.05},
+    starter={
+        "shape": "[1, 2, 3]",
+        "group_size": "[5, 10]",
+        "mean_ratio": "{ start = 2, stop = 10, step = 2 }",
+        "time_ratio": "[0.5, 1.0]",
+        "beta": "[0.25, 0.10, 0.05, 0.01]",
+    },
+    headline=("groups", "k", "time_ratio", "min_time_ratio"),
+    effort="n",
+    rules=(
+        Rule(
+            lambda b: ~b.has("time_ratio") & ~(b.has("groups") & b.has("k")),
+            "Give time_ratio, or give both groups and k to have it solved for.",
+            "refuse",
+        ),
+        Rule(
+            lambda b: b.k >= b.group_size,
+            "k ({k}) must be below group_size ({group_size}), or every lot would pass.",
+        ),
+        *shared.LAW_RULES,
+    ),
+    implied=shared.imply_shape,
+    curve=Curve(
+        Column("mean_ratio", "True mean life over the specified one"),
+        _accept,
+        lambda row: [(row["mean_ratio"], 1 - row["alpha"]), (1.0, row["beta"])],
+    ),
+)

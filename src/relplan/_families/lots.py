@@ -1,0 +1,150 @@
+"""Lots of one quality as a counting test sees them, at their worst over a range of guesses.
+
+The failure probability is monotone in the shape for all three laws, and each risk is monotone in
+the failure probability, so the worst shape is an end of its range. The worst dispersion need not
+be: a risk can rise with d and then fall again. It is searched for.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from relplan import _maths
+from relplan._block import Block, Floats
+from relplan._family import TIE
+
+_SCAN_STEP = 0.5  # on a log scale, where the risks have features no narrower than 1
+_GOLDEN_STEPS = 28  # the peak's place to 1e-6, and so its height to 1e-12
+_GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def highest(
+    height: Callable[[Floats], Floats], low: Floats, high: Floats, offset: Floats | float = 0.0
+) -> tuple[Floats, Floats]:
+    """The maximum of a smooth function between low and high, and where it is, for each row.
+
+    A scan that is even in log(x + offset) is refined by golden section around its two best peaks.
+    """
+    first = height(low)
+    span = np.log((high + offset) / (low + offset))
+
+    def place(share: Floats) -> Floats:
+        inside = np.clip((low + offset) * np.exp(share * span) - offset, low, high)
+        return np.where(share <= 0, low, np.where(share >= 1, high, inside))
+
+    stride = 1 / np.fmax(np.ceil(span / _SCAN_STEP), 4)
+    steps = np.arange(round(1 / stride.min()) + 1).reshape(-1, *[1] * first.ndim)
+    shares = np.broadcast_to(steps * stride, (len(steps), *np.broadcast(first, span).shape))
+    scan = np.where(shares < 1 + stride / 2, height(place(shares)), -np.inf)
+    edge = np.full_like(scan[:1], -np.inf)
+    is_peak = (scan >= np.concatenate([edge, scan[:-1]])) & (scan >= np.concatenate([scan[1:], edge]))
+    peaks = np.argsort(np.where(is_peak, -scan, np.inf), axis=0)[:2]
+    at, best = np.take_along_axis(shares, peaks, 0), np.take_along_axis(scan, peaks, 0)
+    near, far = np.maximum(at - stride, 0), np.minimum(at + stride, 1)
+    inner = far + _GOLDEN * (near - far)
+    inner_height = height(place(inner))
+    for _ in range(_GOLDEN_STEPS):
+        probe = near + _GOLDEN * (far - near)
+        probe_height = height(place(probe))
+        better = probe_height > inner_height
+        # The best point so far stays the one nearer to `near`, so the ends may swap.
+        near, far = np.where(better, inner, probe), np.where(better, far, near)
+        inner, inner_height = np.where(better, probe, inner), np.fmax(probe_height, inner_height)
+    at, best = np.where(inner_height > best, inner, at), np.fmax(inner_height, best)
+    return np.fmax(best[0], best[1]), place(np.where(best[1] > best[0], at[1], at[0]))
+
+
+class Lots(NamedTuple):
+    """An urn (see `relplan_kernels.urn`) whose d may be anything up to d_max."""
+
+    p: Floats
+    q: Floats
+    d: Floats
+    d_max: Floats
+    good: bool
+    """Whether the risk is that these lots fail the test, or that they pass it."""
+
+    @property
+    def ranged(self) -> bool:
+        return self.d_max is not self.d
+
+    def worst(self, k: Floats, n: Floats) -> tuple[Floats, Floats]:
+        """The plan's highest risk, and the dispersion at which it has it."""
+
+        def risk(d: Floats) -> Floats:
+            tail: Floats = _maths.tails(k, n, self.p, self.q, d)[int(self.good)]
+            return tail
+
+        if not self.ranged:
+            return risk(self.d), self.d
+        # Below d = 1 / n the dispersion barely matters. A finite lot has d = d_max = -1.
+        return highest(risk, self.d, self.d_max, np.where(self.d < 0, 2, 0.05 / np.fmax(n, 1)))
+
+    def risk(self, k: Floats, n: Floats) -> Floats:
+        return self.worst(k, n)[0]
+
+    def least_n(self, k: Floats, limit: Floats, most: Floats) -> Floats:
+        """For bad lots: the least n that keeps the risk, or NaN if it is above `most`."""
+        return self._against_worst(
+            lambda d: _maths.least_n(k, self.p, self.q, d, limit, most),
+            lambda n: self.worst(k, n),
+            limit,
+        )
+
+    def tightest_k(self, n: Floats, limit: Floats) -> Floats:
+        """The least k that good lots allow (n if none), or the most that bad ones do (or -1)."""
+
+        def solve(d: Floats) -> Floats:
+            if self.good:
+                return _maths.least_k(n, self.p, self.q, d, limit)
+            return n - 1 - _maths.least_k(n, self.q, self.p, d, limit)
+
+        return self._against_worst(solve, lambda k: self.worst(k, n), limit)
+
+    def _against_worst(
+        self,
+        solve: Callable[[Floats], Floats],
+        worst: Callable[[Floats], tuple[Floats, Floats]],
+        limit: Floats,
+    ) -> Floats:
+        """Solve at one dispersion, find the worst for that answer, and repeat until it holds."""
+        answer = solve(self.d_max)
+        while self.ranged:
+            risk, d = worst(answer)
+            if not (risk > limit * TIE).any():
+                break
+            before, answer = answer, np.where(risk > limit * TIE, solve(d), answer)
+            if np.array_equal(before, answer, equal_nan=True):
+                break
+        return answer
+
+
+def most_dispersion(block: Block) -> Floats:
+    if "dispersion_max" in block.columns and block.has("dispersion_max").any():
+        return np.fmax(block.dispersion, block.dispersion_max)
+    return block.dispersion
+
+
+def lots_at(block: Block, p: Floats, q: Floats, ratio: Floats, good: bool) -> Lots:
+    """The lots of which a share p fails by the stated life, tested for `ratio` times that life."""
+    failed, left = _maths.aged(block.dist, block.shape, p, q, ratio)
+    if "shape_max" in block.columns and block.has("shape_max").any():
+        other = _maths.aged(block.dist, np.fmax(block.shape, block.shape_max), p, q, ratio)
+        more, fewer = (np.maximum, np.minimum) if good else (np.minimum, np.maximum)
+        failed, left = more(failed, other[0]), fewer(left, other[1])
+    lots = Lots(failed, left, block.dispersion, most_dispersion(block), good)
+    if "lot_size" in block.columns and block.has("lot_size").any():
+        return _in_finite_lot(lots, block.lot_size)
+    return lots
+
+
+def _in_finite_lot(lots: Lots, size: Floats) -> Lots:
+    """An acceptable lot holds at most p * size bad units, and a rejectable one at least that."""
+    units = lots.p * size
+    slip = 1e-12 * units + 4e-16 * size  # 1 - 0.98 is not 0.02, but 2% of 200 is 4
+    bad = np.floor(units + slip) if lots.good else np.ceil(units - slip) + 0.0
+    finite = ~np.isnan(size)
+    d = np.where(finite, -1.0, lots.d)
+    d_max = np.where(finite, -1.0, lots.d_max) if lots.ranged else d
+    return Lots(np.where(finite, bad, lots.p), np.where(finite, size - bad, lots.q), d, d_max, lots.good)

@@ -1,0 +1,225 @@
+"""The fixed-duration exponential test (Li and Jiang; MIL-HDBK-781, GJB 899)."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from relplan import _maths
+from relplan._block import Block, Floats, Mask, Results
+from relplan._columns import Column, Role
+from relplan._families import shared
+from relplan._families.shared import count, differs, in_chamber, judged, percent, risk_line, stated_percent
+from relplan._family import OVER_LIMIT, Curve, Family, Row, Rule, column
+from relplan._plan import Plan, solve_one
+from relplan._rounding import figure, number
+
+failures_allowed = _maths.row_kernel("poisson", "failures_allowed", 1)
+
+# alpha, beta, discrimination, k, and the time over min_mtbf, from Tables 1 and 2 of Li and Jiang.
+# A limiting-quality scheme "B-j" has beta B% and k = j - 1, and its time follows from those.
+_SCHEMES = {
+    "10": (0.1, 0.2, 1.5, 25, 29.9),
+    "11": (0.2, 0.2, 1.5, 17, 21.5),
+    "13": (0.1, 0.2, 2.0, 9, 12.4),
+    "14": (0.2, 0.2, 2.0, 5, 7.8),
+    "16": (0.1, 0.2, 3.0, 3, 5.4),
+    "17": (0.2, 0.2, 3.0, 2, 4.3),
+} | {f"{beta}-{j}": (np.nan, beta / 100, np.nan, j - 1, np.nan) for beta in (10, 20) for j in range(1, 21)}
+_SCHEME_TABLE = np.array([*_SCHEMES.values(), [np.nan] * 5])
+
+SCHEME = Column(
+    "scheme",
+    "A standard plan of GJB 899, with its nominal risks and discrimination",
+    kind=str,
+    choices=tuple(_SCHEMES),
+    choices_text="10, 11, 13, 14, 16, 17, 10-1 to 10-20, or 20-1 to 20-20",
+)
+QUALITY = Column("mtbf", "True MTBF")
+
+
+@dataclass(frozen=True)
+class MtbfPlan(Plan):
+    """Run units for a total of `time`, and accept with at most `k` failures."""
+
+    family = "mtbf"
+    scheme: str | None = column(SCHEME)
+    min_mtbf: float = column(shared.MIN_MTBF)
+    discrimination: float = column(shared.DISCRIMINATION, role=Role.SOLVABLE, rounds="up")
+    alpha: float = column(shared.ALPHA)
+    beta: float = column(shared.BETA)
+    acceleration: float = column(shared.ACCELERATION)
+    true_mtbf: float | None = column(shared.TRUE_MTBF)
+    k: int = column(shared.K)
+    time: float = column(shared.TIME, help="Test time, summed over all units")
+    producer_risk: float = column(shared.PRODUCER_RISK)
+    consumer_risk: float = column(shared.CONSUMER_RISK)
+    observed_mtbf: float = column(shared.result("observed_mtbf", "Service time over k + 1"))
+    demonstrated_mtbf: float = column(
+        shared.result("demonstrated_mtbf", "Lower bound on the MTBF at confidence 1 - beta, after k failures")
+    )
+    accept_prob: float | None = column(shared.ACCEPT_PROB)
+    status: str = column(shared.STATUS)
+
+
+def mtbf(
+    *,
+    scheme: str | None = None,
+    min_mtbf: float = 1.0,
+    discrimination: float | None = None,
+    alpha: float | None = None,
+    beta: float | None = None,
+    acceleration: float | None = None,
+    true_mtbf: float | None = None,
+    k: int | None = None,
+    time: float | None = None,
+) -> MtbfPlan:
+    """A fixed-duration test that fails `min_mtbf` and passes `discrimination` times that.
+
+    `alpha` and `beta` default to the scheme's, or else to 0.05 and 0.1. Give `time` and the
+    failures seen as `k` to learn what a finished test has shown. `relplan mtbf --help` explains
+    each argument. Raises NoPlanError or InputError.
+    """
+    return cast(MtbfPlan, solve_one("mtbf", locals()))
+
+
+def _scheme(b: Block) -> Results:
+    """What each row's scheme brings; NaN for a row without one."""
+    rows = _SCHEME_TABLE[np.nan_to_num(b.scheme, nan=-1).astype(int)]
+    alpha, beta, discrimination, k, length = np.moveaxis(rows, -1, 0)
+    length = np.where(np.isnan(length), _maths.gamma_quantile(k + 1, 1 - beta, beta), length)
+    time = length * b.min_mtbf / b.acceleration
+    # A standard length times a round MTBF is round: drop the float noise from the product.
+    tidy = np.round(time, 6)
+    time = np.where(np.abs(tidy - time) < 1e-15 * time, tidy, time)
+    return {"alpha": alpha, "beta": beta, "discrimination": discrimination, "k": k, "time": time}
+
+
+def _implied(block: Block) -> Block:
+    if not block.has("scheme").any():
+        return block
+    return block.filled(**_scheme(block.filled(min_mtbf=1, acceleration=1)))
+
+
+def _contradicts_scheme(b: Block) -> Mask:
+    if not b.has("scheme").any():
+        return b.has("scheme")
+    scheme = _scheme(b)
+    # A printed time is rounded, so it counts as the scheme's to one part in a thousand.
+    return differs(b.k, scheme["k"]) | (np.abs(b.time / scheme["time"] - 1) > 1e-3)
+
+
+def _tails(b: Block, true_mtbf: Floats) -> Floats:
+    """P(fail) and P(pass)."""
+    return _maths.gamma_tails(b.k + 1, b.time * b.acceleration / true_mtbf)
+
+
+def _solve(b: Block) -> Results:
+    def allowed(b: Block) -> Results:
+        exposure = b.time * b.acceleration / b.min_mtbf
+        return {"k": failures_allowed(exposure, b.discrimination, b.alpha, b.beta)}
+
+    b = b.filled(**b.cases((~b.has("k"), allowed)))
+    least_exposure = _maths.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
+
+    def consumer(time: Floats) -> Floats:
+        risk: Floats = _tails(b.replace(time=time), b.min_mtbf)[1]
+        return risk
+
+    def producer(discrimination: Floats) -> Floats:
+        risk: Floats = _tails(b, b.min_mtbf * discrimination)[0]
+        return risk
+
+    if not b.has("time").all():
+        time = least_exposure * b.min_mtbf / b.acceleration
+        b = b.filled(time=_maths.nudged(time, +1, consumer, b.beta)[0])
+    service = b.time * b.acceleration
+    if not b.has("discrimination").all():
+        ratio = service / b.min_mtbf / _maths.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
+        ratio = np.maximum(ratio, np.nextafter(1, 2))
+        b = b.filled(discrimination=_maths.nudged(ratio, +1, producer, b.alpha)[0])
+    risks = producer(b.discrimination), consumer(b.time)
+    status = judged((risks[0], b.alpha), (risks[1], b.beta))
+    return {
+        "discrimination": b.discrimination,
+        "k": b.k,
+        "time": b.time,
+        "producer_risk": risks[0],
+        "consumer_risk": risks[1],
+        "observed_mtbf": service / (b.k + 1),
+        "demonstrated_mtbf": service / least_exposure,
+        "accept_prob": _tails(b, b.true_mtbf)[1] if b.has("true_mtbf").any() else np.asarray(np.nan),
+        "status": np.where(b.has("k"), status, OVER_LIMIT),
+    }
+
+
+def risk_points(row: Row) -> list[tuple[float, float]]:
+    good = row["min_mtbf"] * row["discrimination"]
+    return [(good, 1 - row["alpha"]), (row["min_mtbf"], row["beta"])]
+
+
+def risk_lines(row: Row) -> list[str]:
+    (good, _), (bad, _) = risk_points(row)
+    lines = [
+        risk_line("Producer", row["producer_risk"], row["alpha"], f"at MTBF {good:.12g}"),
+        risk_line("Consumer", row["consumer_risk"], row["beta"], f"at MTBF {number(bad)}"),
+    ]
+    if row["accept_prob"] is not None:
+        chance = percent(row["accept_prob"])
+        lines.append(f"At MTBF {number(row['true_mtbf'])} the chance of passing is {chance}.")
+    return lines
+
+
+def _describe(row: Row) -> str:
+    rule = "no failure" if row["k"] == 0 else f"at most {count(row['k'], 'failure')}"
+    return "\n".join([
+        f"Run units for a total time of {number(row['time'])}{in_chamber(row)}, replacing any that "
+        f"fail. Accept with {rule}.",
+        *risk_lines(row),
+        f"With {count(row['k'], 'failure')} the test shows an MTBF of at least "
+        f"{shared.cut_down(row['demonstrated_mtbf'], 4)}, at {stated_percent(1 - row['beta'])} confidence.",
+    ])
+
+
+def _explain(row: Row) -> str:
+    return (
+        "The plan would allow more than 100,000,000 failures, or its time would not fit a "
+        "floating-point number. Raise discrimination, shorten the test, or allow more risk."
+    )
+
+
+ASSUMPTIONS = (
+    "Failures come at a constant rate: lives are exponential, with no wear-out or infant mortality.",
+    "Time is summed over all units on test, and failed units are repaired or replaced.",
+)
+
+FAMILY = Family(
+    name="mtbf",
+    summary="a fixed-duration MTBF test",
+    source="Li and Jiang, Selection of Parameters in Fixed-Duration Reliability Qualification Test Scheme",
+    assumptions=ASSUMPTIONS,
+    plan=MtbfPlan,
+    solve=_solve,
+    describe=_describe,
+    explain=_explain,
+    recheck="rates.mtbf",
+    example={"min_mtbf": 100, "discrimination": 2, "alpha": 0.2, "beta": 0.2, "true_mtbf": 150},
+    starter={
+        "min_mtbf": "1000",
+        "discrimination": "{ start = 1.5, stop = 3.0, step = 0.25 }",
+        "alpha": "[0.1, 0.2, 0.3]",
+        "beta": "[0.1, 0.2, 0.3]",
+    },
+    headline=("k", "time", "discrimination", "accept_prob"),
+    effort="time",
+    rules=(
+        Rule(
+            lambda b: ~(b.has("discrimination") | b.has("k") | b.has("time")),
+            "Give at least one of discrimination, k, time and scheme.",
+            "refuse",
+        ),
+        Rule(_contradicts_scheme, "Scheme {scheme} has its own k and time. Leave them out, or leave out the scheme."),
+    ),
+    implied=_implied,
+    curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf)[1], risk_points),
+)

@@ -1,0 +1,186 @@
+"""The cheapest sample and test time (Fernandez et al., section V)."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from relplan import _maths
+from relplan._block import Block, Floats, Results
+from relplan._columns import Column, Role
+from relplan._families import fixed, shared, two_point
+from relplan._families.lots import lots_at
+from relplan._families.shared import count, in_chamber, judged, pass_rule
+from relplan._family import OVER_LIMIT, TIE, Curve, Family, Row, Rule, column
+from relplan._plan import Plan, solve_one
+from relplan._rounding import figure, number
+
+_LONGEST = 1e300  # in place of no limit, so that a time is always a float
+
+
+@dataclass(frozen=True)
+class OptimalPlan(Plan):
+    """Test `n` units for `time`, and accept with at most `k` failures."""
+
+    family = "optimal"
+    r0: float = column(shared.R0)
+    r1: float = column(shared.R1)
+    life: float = column(Column("life", "The life at which r0 and r1 hold", default=1.0))
+    acceleration: float = column(shared.ACCELERATION)
+    dist: str = column(shared.DIST)
+    shape: float = column(shared.SHAPE)
+    match_weibull: float | None = column(shared.MATCH_WEIBULL)
+    dispersion: float = column(shared.DISPERSION)
+    alpha: float = column(shared.ALPHA)
+    beta: float = column(shared.BETA)
+    unit_cost: float = column(Column("unit_cost", "Cost of each unit", "[0, inf)", Role.REQUIRED))
+    time_cost: float = column(
+        Column("time_cost", "Cost of each unit of test time", "[0, inf)", Role.REQUIRED)
+    )
+    setup_cost: float = column(Column("setup_cost", "Cost of any test", "[0, inf)", default=0.0))
+    max_time: float | None = column(
+        Column("max_time", "Longest test considered", mistaken_as=("time_max",))
+    )
+    max_n: int = column(shared.MAX_N)
+    n: int = column(shared.N)
+    k: int = column(shared.K)
+    time: float = column(shared.TIME)
+    cost: float = column(shared.result("cost", "setup_cost + unit_cost n + time_cost time"))
+    producer_risk: float = column(shared.PRODUCER_RISK)
+    consumer_risk: float = column(shared.CONSUMER_RISK)
+    status: str = column(shared.STATUS)
+
+
+def optimal(
+    *,
+    r0: float,
+    r1: float,
+    life: float = 1.0,
+    acceleration: float | None = None,
+    dist: str = "weibull",
+    shape: float | None = None,
+    match_weibull: float | None = None,
+    dispersion: float = 0.0,
+    alpha: float = 0.05,
+    beta: float = 0.1,
+    unit_cost: float,
+    time_cost: float,
+    setup_cost: float = 0.0,
+    max_time: float | None = None,
+    max_n: int = 10**6,
+    n: int | None = None,
+    k: int | None = None,
+    time: float | None = None,
+) -> OptimalPlan:
+    """The (n, k, time) of least cost that passes reliability `r0` at `life` and fails `r1`.
+
+    Give any of `n`, `k` and `time` to hold it fixed. `shape` and `acceleration` default to 1.
+    `relplan optimal --help` explains each argument. Raises NoPlanError or InputError.
+    """
+    return cast(OptimalPlan, solve_one("optimal", locals()))
+
+
+def _solve(block: Block) -> Results:
+    results = block.cases((block.has("time"), _at_given_time), (True, _cheapest))
+    cost = block.setup_cost + block.unit_cost * results["n"] + block.time_cost * results["time"]
+    return results | {"cost": cost}
+
+
+def _as_fixed(block: Block) -> Block:
+    return block.replace(time_ratio=block.time / block.life)
+
+
+def _at_given_time(block: Block) -> Results:
+    return two_point.complete(_as_fixed(block)) | {"time": block.time}
+
+
+def _cheapest(b: Block) -> Results:
+    from relplan_kernels.searches import cheapest_plans
+
+    origin = _maths.log_time(b.dist, b.shape, 1 - b.r1, b.r1)
+    gap = origin - _maths.log_time(b.dist, b.shape, 1 - b.r0, b.r0)
+    to_time = np.log(b.life) - np.log(b.acceleration) - origin
+    longest = np.log(np.fmin(b.max_time, _LONGEST) * TIE) - to_time
+    time_cost = np.log(b.time_cost) + to_time
+    question = b.dist, b.shape, b.dispersion, b.alpha, b.beta, gap, longest, b.unit_cost, time_cost
+    most = np.where(gap > 0, b.max_n, 0) if (gap <= 0).any() else b.max_n  # r0 <= r1: no search
+    n, k, u = cheapest_plans(question, b.k, b.n, most)
+
+    def risk(reliability: Floats, time: Floats, good: bool) -> Floats:
+        ratio = time / b.life * b.acceleration
+        return lots_at(b, 1 - reliability, reliability, ratio, good).risk(k, n)
+
+    time = np.fmin(np.exp(u + to_time), b.max_time)
+    time, consumer = _maths.nudged(time, +1, lambda time: risk(b.r1, time, False), b.beta)
+    producer = risk(b.r0, time, True)
+    status = np.where(np.isnan(n), OVER_LIMIT, judged((producer, b.alpha), (consumer, b.beta)))
+    risks = {"producer_risk": producer, "consumer_risk": consumer}
+    return {"status": status, "n": n, "k": k, "time": time, **risks}
+
+
+def _describe(row: Row) -> str:
+    procedure = (
+        f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
+        f"Accept the lot if {pass_rule(row['k'])}."
+    )
+    cost = f"The test costs {figure(row['cost'], 5)}. Reliabilities are at life {number(row['life'])}."
+    return "\n".join([procedure, cost, *two_point.risk_lines(row)])
+
+
+def _explain(row: Row) -> str:
+    if row["time"] is not None:
+        reason = fixed.explain({**row, "time_ratio": row["time"] / row["life"]})
+        return reason.replace("try `relplan optimal`", "leave out time to have it chosen")
+    limits = [f"{name}={number(row[name])}" for name in ("n", "k", "max_time") if row[name] is not None]
+    limits += [f"max_n={row['max_n']}"] * (row["n"] is None)
+    text = f"No plan with {' and '.join(limits)} separates r0={number(row['r0'])} from r1={number(row['r1'])}"
+    if row["max_time"] is not None:
+        return f"{text}. Allow a longer test or more units, move r0 and r1 apart, or allow more risk."
+    if row["dispersion"]:
+        return (
+            f"{text} at dispersion {number(row['dispersion'])}, at any test time: lots vary too much "
+            "for so small a difference. Move r0 and r1 apart, lower the dispersion, or allow more risk."
+        )
+    return f"{text} at any test time. Raise max_n, move r0 and r1 apart, or allow more risk."
+
+
+FAMILY = Family(
+    name="optimal",
+    summary="the cheapest sample and test time",
+    source=fixed.FAMILY.source.replace("III", "V"),
+    assumptions=(
+        "The lifetime law and its shape are known, and hold for as long as the test lasts.",
+        "Units are drawn at random from a large lot, and are all tested at once.",
+        "A lot's chance of failing in the test follows a beta law with the stated dispersion.",
+    ),
+    plan=OptimalPlan,
+    solve=_solve,
+    describe=_describe,
+    explain=_explain,
+    recheck="cheapest.optimal",
+    example={"r0": 0.98, "r1": 0.88, "shape": 2, "life": 10, "unit_cost": 1, "time_cost": 5},
+    starter={
+        "shape": "[1, 2, 3]",
+        "r0": "[0.98, 0.99]",
+        "r1": "[0.88, 0.90]",
+        "dispersion": "{ start = 0.0, stop = 0.006, step = 0.002 }",
+        "life": "10",
+        "unit_cost": "1",
+        "time_cost": "[1, 5]",
+    },
+    headline=("n", "k", "time", "cost"),
+    effort="cost",
+    rules=(
+        shared.R0_ABOVE_R1,
+        shared.K_BELOW_N,
+        *shared.LAW_RULES,
+        Rule(lambda b: b.time > b.max_time * (1 + 1e-9), "time ({time}) is above max_time ({max_time})."),
+    ),
+    implied=shared.imply_shape,
+    curve=Curve(
+        two_point.RELIABILITY,
+        lambda block, reliability: two_point.accept_probability(_as_fixed(block), reliability),
+        two_point.risk_points,
+    ),
+    cut_first=("dist", "shape", "match_weibull", "dispersion", "alpha", "beta", "r0", "r1"),
+)

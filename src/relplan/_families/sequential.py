@@ -1,0 +1,217 @@
+"""The truncated sequential MTBF test, with exact risks."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from relplan import _maths
+from relplan._block import Block, Floats, Results
+from relplan._columns import Column, Role
+from relplan._families import mtbf, shared
+from relplan._families.shared import count, in_chamber, judged
+from relplan._family import OVER_LIMIT, Curve, Family, Row, Rule, column
+from relplan._plan import Plan, solve_one
+from relplan._rounding import figure, number
+
+MOST_K = 3000
+_SPARE_FAILURES = 0.3  # the test may run on for this share more failures than the fixed one
+_LINES = ("slope", "accept_intercept", "reject_intercept", "k", "max_time")
+_DECISIONS = ("accept", "reject", "continue")
+
+_narrowest_lines = _maths.row_kernel("sequential", "narrowest_lines", 2)
+_outcome = _maths.row_kernel("sequential", "outcome", 3)
+
+
+@dataclass(frozen=True)
+class SequentialPlan(Plan):
+    """Two lines in total test time and failures. The test runs until it meets one of them."""
+
+    family = "sequential"
+    min_mtbf: float = column(shared.MIN_MTBF)
+    discrimination: float = column(shared.DISCRIMINATION, role=Role.REQUIRED)
+    alpha: float = column(shared.ALPHA, within="[1e-9, 0.5]")
+    beta: float = column(shared.BETA, within="[1e-9, 0.5]")
+    acceleration: float = column(shared.ACCELERATION)
+    true_mtbf: float | None = column(shared.TRUE_MTBF)
+    elapsed: float | None = column(
+        Column("elapsed", "For a running test: total test time so far", "[0, inf)", only_with="elapsed")
+    )
+    failures: int | None = column(
+        Column("failures", "For a running test: failures so far", "[0, 1e8]", kind=int, only_with="failures")
+    )
+    slope: float = column(
+        Column("slope", "Test time by which each failure moves both lines", role=Role.SOLVABLE, rounds="up")
+    )
+    accept_intercept: float = column(
+        Column("accept_intercept", "Accept when the time reaches this + slope x failures", role=Role.SOLVABLE, rounds="up")
+    )
+    reject_intercept: float = column(
+        Column("reject_intercept", "Reject at a failure by the time slope x failures - this", "[0, inf)", Role.SOLVABLE, rounds="up")
+    )
+    k: int = column(shared.K, within=f"[0, {MOST_K}]")
+    max_time: float = column(
+        Column("max_time", "Accept at this time in any case", role=Role.SOLVABLE, rounds="up", mistaken_as=("time",))
+    )
+    producer_risk: float = column(shared.PRODUCER_RISK)
+    consumer_risk: float = column(shared.CONSUMER_RISK)
+    expected_time_good: float = column(shared.result("expected_time_good", "Mean test time at the acceptable MTBF"))
+    expected_time_bad: float = column(shared.result("expected_time_bad", "Mean test time at min_mtbf"))
+    fixed_time: float = column(shared.result("fixed_time", "Time of the fixed-duration test with these risks"))
+    accept_prob: float | None = column(shared.ACCEPT_PROB)
+    expected_time: float | None = column(shared.result("expected_time", "Mean test time at true_mtbf"))
+    decision: str | None = column(
+        shared.result("decision", "What a running test should do now", str), choices=_DECISIONS, only_with="elapsed"
+    )
+    status: str = column(shared.STATUS)
+
+    def decide(self, *, elapsed: float, failures: int) -> str:
+        """`accept`, `reject` or `continue`. Ask at each failure, and as time passes."""
+        state = Block({name: getattr(self, name) for name in _LINES}, ()).replace(
+            elapsed=FAMILY.input("elapsed").check(elapsed),
+            failures=FAMILY.input("failures").check(failures),
+        )
+        return _DECISIONS[int(_decision(state))]
+
+
+def sequential(
+    *,
+    min_mtbf: float = 1.0,
+    discrimination: float,
+    alpha: float = 0.05,
+    beta: float = 0.1,
+    acceleration: float | None = None,
+    true_mtbf: float | None = None,
+    elapsed: float | None = None,
+    failures: int | None = None,
+    slope: float | None = None,
+    accept_intercept: float | None = None,
+    reject_intercept: float | None = None,
+    k: int | None = None,
+    max_time: float | None = None,
+) -> SequentialPlan:
+    """The narrowest accept and reject lines whose exact risks are within `alpha` and `beta`.
+
+    Any part of the plan may be given. `relplan sequential --help` explains each argument.
+    Raises NoPlanError or InputError.
+    """
+    return cast(SequentialPlan, solve_one("sequential", locals()))
+
+
+def _unit(b: Block) -> Floats:
+    """The test time that stands for one rejectable MTBF."""
+    return b.min_mtbf / b.acceleration
+
+
+def _lines(b: Block) -> list[Floats]:
+    return [b.k if name == "k" else b.columns[name] / _unit(b) for name in _LINES]
+
+
+def _tidy(values: Floats, digits: int) -> Floats:
+    scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.fmax(values, 1e-30))), -22, 22)
+    tidy = np.where(scale >= 1, np.rint(values * scale) / scale, np.rint(values * scale) * np.rint(1 / scale))
+    return np.where(np.abs(tidy - values) <= values * 10.0 ** (1 - digits), tidy, values)
+
+
+def _truncated(b: Block, fixed_k: Floats) -> Block:
+    """Wald's slope, and a last stop that would keep both risks with room to spare on its own."""
+    ratio, unit = b.discrimination, _unit(b)
+    most_k = mtbf.failures_allowed(np.fmin(b.max_time / unit, 1e5), np.nan, np.nan, b.beta)
+    usual_k = fixed_k + np.ceil(_SPARE_FAILURES * (fixed_k + 1))
+    b = b.filled(k=np.where(b.has("max_time"), np.minimum(most_k, MOST_K), usual_k))
+    b = b.replace(k=np.where(b.k <= MOST_K, b.k, np.nan))
+    shortest = _maths.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
+    longest = ratio * _maths.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
+    middle = _tidy(np.minimum(np.sqrt(shortest * longest), 2 * shortest), 4)
+    slope = _tidy(np.log(ratio) / (1 - 1 / ratio), 4)
+    max_time = np.fmax(middle, shortest * (1 + 1e-11))
+    return b.filled(slope=_tidy(slope * unit, 14), max_time=_tidy(max_time * unit, 14))
+
+
+def _intercepts(b: Block) -> Results:
+    steps = _narrowest_lines(*_lines(b), b.discrimination, b.alpha, b.beta)
+    return dict(zip(_LINES[1:3], _tidy(steps * _unit(b), 14), strict=True))
+
+
+def _decision(b: Block) -> Floats:
+    line = b.slope * b.failures
+    noise = 1e-12 * (line + b.elapsed)  # a time typed as exactly on a line is on it
+    rejects = (b.failures > b.k) | ((b.failures > 0) & (b.elapsed <= line - b.reject_intercept + noise))
+    accepts = b.elapsed + noise >= np.minimum(line + b.accept_intercept, b.max_time)
+    return np.where(b.has("elapsed"), np.where(rejects, 1.0, np.where(accepts, 0.0, 2.0)), np.nan)
+
+
+def _at(b: Block, true_mtbf: Floats) -> Floats:
+    """P(accept), P(reject) and the expected time in units of `_unit`."""
+    return _outcome(*_lines(b), true_mtbf / b.min_mtbf)
+
+
+def _solve(b: Block) -> Results:
+    fixed_k = mtbf.failures_allowed(np.nan, b.discrimination, b.alpha, b.beta)
+    b = _truncated(b, fixed_k)
+    b = b.filled(**b.cases((b.has("k"), _intercepts)))
+    bad, good, predicted = (_at(b, each) for each in (b.min_mtbf, b.min_mtbf * b.discrimination, b.true_mtbf))
+    return {name: b.columns[name] for name in _LINES} | {
+        "producer_risk": good[1],
+        "consumer_risk": bad[0],
+        "expected_time_good": good[2] * _unit(b),
+        "expected_time_bad": bad[2] * _unit(b),
+        "fixed_time": _maths.gamma_quantile(fixed_k + 1, 1 - b.beta, b.beta) * _unit(b),
+        "accept_prob": predicted[0],
+        "expected_time": predicted[2] * _unit(b),
+        "decision": _decision(b),
+        "status": np.where(np.isnan(bad[0] + fixed_k), OVER_LIMIT, judged((good[1], b.alpha), (bad[0], b.beta))),
+    }
+
+
+def _describe(row: Row) -> str:
+    slope, accept, reject, _, longest = (number(row[name]) for name in _LINES)
+    lines = [
+        f"Run units{in_chamber(row)}, replacing any that fail, and add up their time. With r failures so far:",
+        f"  accept when the time reaches {accept} + {slope} r, or {longest};",
+        f"  reject if failure r comes by the time {slope} r - {reject}, or at failure {row['k'] + 1}.",
+        *mtbf.risk_lines(row),
+        f"The test takes {figure(row['expected_time_good'])} on average at the acceptable MTBF and "
+        f"{figure(row['expected_time_bad'])} at the rejectable one. A fixed test takes {figure(row['fixed_time'])}.",
+    ]
+    if row["decision"]:
+        state = f"{count(row['failures'], 'failure')} in a time of {number(row['elapsed'])}"
+        lines.append(f"After {state}: {row['decision'].upper()}.")
+    return "\n".join(lines)
+
+
+FAMILY = Family(
+    name="sequential",
+    summary="a sequential MTBF test that stops as soon as the answer is clear",
+    source="Wald's probability ratio test, truncated, with intercepts solved from the exact risks",
+    assumptions=(*mtbf.ASSUMPTIONS, "The lines are checked at every failure, and as time passes."),
+    plan=SequentialPlan,
+    solve=_solve,
+    describe=_describe,
+    explain=lambda row: (
+        f"At discrimination {number(row['discrimination'])} the test would have to allow more than "
+        f"{MOST_K:,} failures. Raise discrimination, allow more risk, or use `relplan mtbf`."
+    ),
+    recheck="rates.sequential",
+    example={"min_mtbf": 100, "discrimination": 2, "alpha": 0.1, "beta": 0.1},
+    starter={
+        "min_mtbf": "1000",
+        "discrimination": "[1.5, 2.0, 3.0]",
+        "alpha": "[0.1, 0.2, 0.3]",
+        "beta": "[0.1, 0.2, 0.3]",
+    },
+    headline=_LINES,
+    effort="expected_time_good",
+    rules=(
+        Rule(
+            lambda b: b.has("elapsed") != b.has("failures"),
+            "For a running test, give both elapsed and failures.",
+            "refuse",
+        ),
+        Rule(
+            lambda b: np.fmax(b.max_time, b.slope * MOST_K) / _unit(b) > 1e12,
+            "slope or max_time is out of all proportion to min_mtbf ({min_mtbf}).",
+        ),
+    ),
+    curve=Curve(mtbf.QUALITY, lambda block, true_mtbf: _at(block, true_mtbf)[0], mtbf.risk_points),
+)

@@ -1,0 +1,107 @@
+"""What a family of test plans declares. Validation, flags, grids, schemas and reports follow."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from relplan._block import Block, Floats, Mask, Results
+from relplan._columns import Column, Role, Value, unknown_name
+
+if TYPE_CHECKING:
+    from relplan._plan import Plan
+
+STATUSES = ("ok", "risk_exceeded", "infeasible", "over_limit", "invalid")
+OK, RISK_EXCEEDED, INFEASIBLE, OVER_LIMIT, INVALID = map(float, range(len(STATUSES)))
+
+TIE = 1.0 + 1e-12
+"""A risk up to TIE times its limit counts as met."""
+
+STATUS_MEANINGS = {
+    "ok": "The risks hold, and what was solved for is optimal.",
+    "risk_exceeded": "The plan given, or forced by the part given, breaks a risk limit.",
+    "infeasible": "It is proved that no plan exists, whatever the limits.",
+    "over_limit": "No plan exists within the limits on the sample size and the time.",
+    "invalid": "Each value is legal, but the combination is not.",
+}
+
+Row = Mapping[str, Any]
+"""One row by column name, with None for a missing value."""
+
+
+def column(declared: Column, **changes: Any) -> Any:
+    """A field of a plan class. The fields, in order, are the family's columns."""
+    return field(metadata={"column": replace(declared, **changes)})
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A condition on several inputs together. One plan that breaks it raises InputError."""
+
+    broken: Callable[[Block], Mask]
+    message: str
+    """A template on the row's values."""
+    in_tables: Literal["refuse", "skip", "blank"] = "skip"
+    """`refuse` raises InputError before any work; such a rule may ask only what is given.
+
+    The others mark the row `invalid`. `skip` keeps the row from the solver. `blank` lets it in and
+    discards the result, which leaves a grid whole, and so fast.
+    """
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A family's operating characteristic: the chance of passing against the true quality."""
+
+    quality: Column
+    accept: Callable[[Block, Floats], Floats]
+    risk_points: Callable[[Row], list[tuple[float, float]]]
+    """(quality, the limit on the chance of passing there), for each risk."""
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    summary: str
+    source: str
+    assumptions: tuple[str, ...]
+    plan: type["Plan"]
+    solve: Callable[[Block], Results]
+    """Gives `status`, the results, and the solvable columns where they were left out."""
+    describe: Callable[[Row], str]
+    """The test procedure in plain words."""
+    explain: Callable[[Row], str]
+    """Why a row has no plan, and what would help."""
+    recheck: str
+    """The function in `relplan._recheck` that checks a solved row without the kernels."""
+    example: Mapping[str, Value]
+    starter: Mapping[str, str]
+    """The axes of a starter grid, as TOML values."""
+    headline: tuple[str, ...]
+    """The columns that state the plan, as a handbook cell shows them."""
+    effort: str | None = None
+    """The column that the best plan has least of. A family without one cannot be audited."""
+    rules: tuple[Rule, ...] = ()
+    implied: Callable[[Block], Block] | None = None
+    """Fills inputs that other inputs imply, before the defaults are filled."""
+    curve: Curve | None = None
+    cut_first: tuple[str, ...] = ()
+    """The axes along which a grid can be split between threads at no loss of shared work."""
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        declared = (each.metadata["column"] for each in fields(self.plan) if each.metadata)
+        return {each.name: each for each in declared}
+
+    @cached_property
+    def inputs(self) -> dict[str, Column]:
+        return {name: each for name, each in self.columns.items() if each.role is not Role.RESULT}
+
+    def input(self, name: str) -> Column:
+        if name not in self.inputs:
+            raise unknown_name(name, self.inputs, f"The {self.name} family has no input")
+        return self.inputs[name]
+
+    def table_columns(self, given: Collection[str]) -> list[Column]:
+        """The columns of a table in which the user gave the inputs named."""
+        return [c for c in self.columns.values() if c.only_with is None or c.only_with in given]

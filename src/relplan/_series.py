@@ -1,0 +1,48 @@
+"""Between Polars series and the engine's arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from relplan._block import Floats
+from relplan._columns import Column
+from relplan._engine import decoded
+from relplan._forks import forked
+from relplan._frames import DTYPES
+
+
+def encoded_series(column: Column, values: pl.Series) -> Floats:
+    """A checked series as floats, or as one float if its words are all the same."""
+    if column.kind is not str:
+        return values.cast(pl.Float64).to_numpy()
+    if len(values) and not values.has_nulls() and (values == values[0]).all():
+        return np.asarray(float(column.choices.index(values[0])))
+    return values.cast(pl.Enum(column.choices)).to_physical().cast(pl.Float64).to_numpy()
+
+
+def series(
+    column: Column, values: NDArray[Any], dims: tuple[int, ...], enums: bool = False
+) -> pl.Series:
+    """An encoded or stored column, broadcast to `dims`. `enums` leaves words as compact codes."""
+    rows = math.prod(dims)
+    dtype = pl.Enum(column.choices) if column.kind is str and enums else DTYPES[column.kind]
+    least = values.min() if rows else math.nan
+    if values.size == 1 or not rows or (column.kind is str and least == values.max()):
+        value = decoded(column, least)
+        if forked():
+            return pl.Series(column.name, [value], dtype).new_from_index(0, rows)
+        return pl.repeat(value, rows, dtype=dtype, eager=True).alias(column.name)
+    holes = np.isnan(least) or (column.kind is not float and least < 0)
+    if column.kind is not float and values.dtype == np.float64:
+        values = np.nan_to_num(values, nan=-1).astype(np.int8 if column.kind is str else np.int64)
+    whole = values.ravel() if values.shape == dims else np.broadcast_to(values, dims).flatten()
+    if column.kind is str:
+        words = pl.Series(column.name, [*column.choices, None], dtype)
+        return words.gather(np.where(whole < 0, len(column.choices), whole).astype(np.uint32))
+    if column.kind is float:
+        return pl.Series(column.name, whole, nan_to_null=bool(holes))
+    numbers = pl.Series(column.name, whole)
+    return numbers.scatter(np.flatnonzero(whole < 0), None) if holes else numbers

@@ -1,0 +1,111 @@
+"""Many plans in memory: a list of requirements, or every combination of a grid."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from relplan._block import Block
+from relplan._columns import Role
+from relplan._engine import Progress, broken_rules, make_block, solve_block
+from relplan._errors import InputError
+from relplan._families import family_named
+from relplan._family import Family
+from relplan._frames import ROWS_LISTED, RowNumbers, as_frame, bad_rows_error, checked_frame
+from relplan._grid import Grid, GridSource, as_grid, grid_block
+from relplan._series import encoded_series, series
+from relplan._threads import thread_count
+
+_BYTES_PER_VALUE = 16  # a table's own 8 or 16, and the room to build it
+
+
+def solve(
+    family: str, rows: Any, *, threads: int | None = None, progress: Progress | None = None
+) -> pl.DataFrame:
+    """One plan for each row, in order.
+
+    `rows` is a Polars, Arrow or pandas table, or a mapping of arrays and scalars that broadcast.
+    A null means the default, or the quantity to solve for. The result holds the columns that
+    relplan does not know, then the inputs with their defaults filled in, then the results.
+    A row with no plan has a `status` that says why. `progress(done, total)` is called as rows finish.
+    """
+    return solve_frame(family_named(family), as_frame(rows), threads, progress)
+
+
+def solve_frame(
+    family: Family,
+    frame: pl.DataFrame,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    row_numbers: RowNumbers | None = None,
+) -> pl.DataFrame:
+    threads = thread_count(threads)
+    frame = checked_frame(frame, family.columns.values(), row_numbers)
+    block = frame_block(family, frame)
+    _refuse_broken_rows(family, block, row_numbers)
+    values = block.columns | solve_block(family, block, threads, progress=progress)
+    passed = [frame[name] for name in frame.columns if name not in family.columns]
+    own = [
+        frame[c.name]
+        if c.role is not Role.RESULT and c.name in frame.columns and not frame[c.name].has_nulls()
+        else series(c, values[c.name], block.dims)
+        for c in family.table_columns(frame.columns)
+    ]
+    return pl.DataFrame([*passed, *own])
+
+
+def frame_block(family: Family, frame: pl.DataFrame) -> Block:
+    """The inputs in a checked frame."""
+    present = (column for column in family.inputs.values() if column.name in frame.columns)
+    given = {column.name: encoded_series(column, frame[column.name]) for column in present}
+    return make_block(family, given, (frame.height,))
+
+
+def _refuse_broken_rows(family: Family, block: Block, row_numbers: RowNumbers | None) -> None:
+    problems, count = [], 0
+    for rule, mask in broken_rules((r for r in family.rules if r.in_tables == "refuse"), block):
+        if mask.all() and block.dims[0] > 1:
+            raise InputError(rule.message)
+        rows = np.flatnonzero(np.broadcast_to(mask, block.dims)).tolist()
+        problems += [(row, rule.message) for row in rows[:ROWS_LISTED]]
+        count += len(rows)
+    if count:
+        raise bad_rows_error(problems, count, row_numbers)
+
+
+def table(
+    grid: GridSource, *, threads: int | None = None, progress: Progress | None = None
+) -> pl.DataFrame:
+    """A plan for every combination of a grid, in memory, with the last axis varying fastest.
+
+    `grid` is a `Grid` or the path of a grid file. One that would not fit is refused: use `sweep`.
+    """
+    grid = as_grid(grid)
+    family = family_named(grid.family)
+    columns = family.table_columns(grid.axes)
+    _refuse_too_large(grid, len(columns))
+    block = grid_block(grid)
+    values = block.columns | solve_block(family, block, thread_count(threads), list(grid.axes), progress)
+    return pl.DataFrame([series(column, values[column.name], block.dims) for column in columns])
+
+
+def _refuse_too_large(grid: Grid, columns: int) -> None:
+    needed, available = len(grid) * columns * _BYTES_PER_VALUE, _memory()
+    if needed > available:
+        raise InputError(
+            f"A table of {len(grid):,} rows needs about {needed / 2**30:,.1f} GiB of memory, and "
+            f"there is {available / 2**30:,.1f} GiB. Use `sweep`, which streams to disk."
+        )
+
+
+def _memory() -> float:
+    """The machine's memory in bytes, or the container's limit if that is less."""
+    limits = [8.0 * 2**30]
+    if hasattr(os, "sysconf"):
+        limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits)
