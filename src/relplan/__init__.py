@@ -11,6 +11,8 @@ from relplan._errors import InputError, NoPlanError
 from relplan._version import __version__
 
 if TYPE_CHECKING:
+    from relplan._catalog.read import lookup, scan
+    from relplan._catalog.sweep import sweep
     from relplan._distribution import betabinom_cdf, betabinom_pmf, betabinom_sf, matching_shape
     from relplan._families.blife import BLifePlan, blife
     from relplan._families.fixed import FixedPlan, fixed
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
     from relplan._solve import solve, table
 
 _HOMES = {
+    "_catalog.read": ("lookup", "scan"),
+    "_catalog.sweep": ("sweep",),
     "_distribution": ("betabinom_cdf", "betabinom_pmf", "betabinom_sf", "matching_shape"),
     "_families.blife": ("BLifePlan", "blife"),
     "_families.fixed": ("FixedPlan", "fixed"),
@@ -57,12 +61,15 @@ __all__ = [
     "blife",
     "fixed",
     "group",
+    "lookup",
     "matching_shape",
     "mtbf",
     "odds",
     "optimal",
+    "scan",
     "sequential",
     "solve",
+    "sweep",
     "table",
 ]
 

@@ -14,6 +14,8 @@ from functools import cached_property
 from numbers import Real
 from typing import Any, Literal
 
+import numpy as np
+
 from relplan._errors import InputError
 
 Value = float | int | str
@@ -96,7 +98,8 @@ class Column:
                     return str(word)
         elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
             try:
-                number = float(value) + 0.0  # adding zero turns -0.0 into 0.0
+                # A float32 means the decimal that it prints as. Adding zero turns -0.0 into 0.0.
+                number = float(str(value) if isinstance(value, np.float32) else value) + 0.0
             except (OverflowError, ValueError):
                 number = math.inf
             low, high = self.bounds

@@ -11,7 +11,7 @@ class InputError(ValueError):
 class NoPlanError(Exception):
     """The requirement is legal but no plan meets it. The message says why and what would help.
 
-    `status` is `"infeasible"` or `"over_limit"`.
+    `status` is `"infeasible"` or `"over_limit"`, or `"off_grid"` from a look-up.
     """
 
     def __init__(self, message: str, status: str = "infeasible") -> None:

@@ -3,7 +3,7 @@
 import os
 import queue
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -26,7 +26,7 @@ def thread_count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
-def in_threads(work: Callable[[Task], Done], tasks: Iterable[Task], threads: int) -> Iterator[Done]:
+def in_threads(work: Callable[[Task], Done], tasks: Iterable[Task], threads: int) -> Generator[Done, None, None]:
     """Yield `work(task)` for each task as it finishes. The threads last only for this call.
 
     The calling thread only waits, so it sees a signal at once. On any error it sets the flag

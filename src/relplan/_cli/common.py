@@ -60,16 +60,22 @@ def flag_values(options: argparse.Namespace, columns: Iterable[Column]) -> dict[
     return {column.name: column.parse(text) for column, text in typed if text is not None}
 
 
-def name_value_pairs(words: Iterable[str]) -> dict[str, str]:
-    """Arguments such as `r0=0.98`, as a mapping."""
-    pairs: dict[str, str] = {}
-    for word in words:
-        name, equals, value = word.partition("=")
-        if not (name and equals and value):
+def add_filters(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "filters", metavar="name=value", nargs="*", help="keep rows with this value; a=1,2 keeps either"
+    )
+
+
+def filters(options: argparse.Namespace) -> dict[str, list[str]]:
+    """Arguments such as `r0=0.98` and `shape=1,2`, as a mapping."""
+    pairs: dict[str, list[str]] = {}
+    for word in options.filters:
+        name, equals, values = word.partition("=")
+        if not (name and equals and values):
             raise InputError(f"Expected name=value, such as r0=0.98, not {word!r}.")
         if normal_name(name) in pairs:
-            raise InputError(f"{name} is given twice.")
-        pairs[normal_name(name)] = value
+            raise InputError(f"{name} is given twice. For either of two values, write {name}=a,b.")
+        pairs[normal_name(name)] = values.split(",")
     return pairs
 
 

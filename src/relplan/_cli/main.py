@@ -6,13 +6,14 @@ import os
 import sys
 from collections.abc import Sequence
 
+from relplan._cli import catalogs, plans
 from relplan._cli.common import note
 from relplan._columns import suggestion
 from relplan._errors import InputError, NoPlanError
 from relplan._version import __version__
 
 # Each module has `register(commands)`, and imports heavy libraries only when a command runs.
-_MODULES = ()
+_MODULES = (plans, catalogs)
 
 
 def _parser() -> argparse.ArgumentParser:

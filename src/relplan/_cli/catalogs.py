@@ -1,0 +1,127 @@
+"""`relplan sweep`, `lookup`, `info` and `verify`."""
+
+import argparse
+import os
+import sys
+import time
+from typing import TYPE_CHECKING
+
+from relplan._cli.common import add_command, add_filters, filters, note, print_json, progress_bar
+from relplan._cli.tables import print_table
+from relplan._columns import Column
+from relplan._rounding import number
+from relplan._threads import THREADS
+
+if TYPE_CHECKING:
+    from relplan._cli.common import Commands
+
+SAMPLE = Column("sample", "Rows to check again", "[0, 1e10]", kind=int, default=200)
+
+
+def register(commands: "Commands") -> None:
+    parser = add_command(
+        commands,
+        "sweep",
+        _sweep,
+        "solve every combination of a grid into a Parquet catalog",
+        "relplan sweep grid.toml -o catalog",
+        "The folder appears only when it is whole. Run the same command again to resume.",
+    )
+    parser.add_argument("grid", metavar="GRID.toml", help="see `relplan grid`")
+    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the catalog folder")
+    parser.add_argument("--threads", metavar="N", help="all cores by default, or 1 for each task on a cluster")
+    parser.add_argument("--overwrite", action="store_true", help="replace the catalog in DIR")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+
+    parser = add_command(
+        commands, "lookup", _lookup, "find plans in a catalog", "relplan lookup catalog r0=0.98 r1=0.9 shape=2"
+    )
+    parser.add_argument("catalog", metavar="DIR")
+    add_filters(parser)
+    parser.add_argument("--json", action="store_true", help="print a list of rows, unrounded")
+
+    parser = add_command(commands, "info", _info, "describe a catalog", "relplan info catalog")
+    parser.add_argument("catalog", metavar="DIR")
+    parser.add_argument("--json", action="store_true", help="print the same as JSON")
+
+    parser = add_command(
+        commands,
+        "verify",
+        _verify,
+        "check a catalog's files, and a sample of its plans",
+        "relplan verify catalog",
+        "Plans are checked by plain SciPy code that shares nothing with the searches.",
+    )
+    parser.add_argument("catalog", metavar="DIR")
+    how_many = parser.add_mutually_exclusive_group()
+    how_many.add_argument("--sample", metavar="N", default=str(SAMPLE.default), help="plans to check (default %(default)s)")
+    how_many.add_argument("--all", action="store_true", help="check every plan; this is slow")
+
+
+def _sweep(options: argparse.Namespace) -> int:
+    threads = None if options.threads is None else int(THREADS.parse(options.threads))
+    if threads and "polars" not in sys.modules:
+        os.environ.setdefault("POLARS_MAX_THREADS", str(threads))
+    from relplan._catalog.sweep import sweep
+    from relplan._grid import Grid
+
+    grid, start, worked = Grid.from_file(options.grid), time.perf_counter(), []
+    with progress_bar() as show:
+
+        def progress(done: int, total: int) -> None:
+            worked[:] = [done]
+            show(done, total)
+
+        sweep(grid, options.output, threads=threads, overwrite=options.overwrite, client=options.scheduler, progress=progress)
+    if worked:
+        note(f"Wrote {len(grid):,} plans to {options.output} in {time.perf_counter() - start:.1f} s.")
+    return 0
+
+
+def _lookup(options: argparse.Namespace) -> int:
+    from relplan._catalog.read import select
+    from relplan._families import family_named
+
+    grid, rows = select(options.catalog, filters(options))
+    if options.json:
+        print_json(rows.to_dicts())
+    elif rows.height:
+        print_table(family_named(grid.family), rows)
+    if not rows.height:
+        note("No row matches.")
+    return 0 if rows.height else 1
+
+
+def _info(options: argparse.Namespace) -> int:
+    from relplan._catalog.folder import open_whole
+    from relplan._catalog.layout import FORMAT
+    from relplan._catalog.read import status_counts
+
+    layout, parts = open_whole(options.catalog)
+    grid, size = layout.grid, sum(path.stat().st_size for path in parts.values())
+    counts = status_counts(options.catalog)
+    if options.json:
+        facts = {"family": grid.family, "rows": len(grid), "parts": len(parts), "bytes": size}
+        print_json(facts | {"format": FORMAT, "version": layout.version, "axes": dict(grid.axes), "status": counts})
+        return 0
+    print(f"family   {grid.family}")
+    print(f"rows     {len(grid):,} in {len(parts):,} {'part' if len(parts) == 1 else 'parts'}, {size / 1e6:,.2f} MB")
+    print(f"version  relplan {layout.version}, format {FORMAT}")
+    print("status   " + ", ".join(f"{rows:,} {status}" for status, rows in counts.items()))
+    print("axes")
+    width = max(map(len, grid.axes))
+    for name, axis in grid.axes.items():
+        ends = axis if len(axis) <= 8 else (*axis[:3], "...", axis[-1])
+        values = ", ".join(each if isinstance(each, str) else number(each) for each in ends)
+        print(f"  {name:{width}}  {values}" + (f" ({len(axis):,} values)" if len(axis) > 8 else ""))
+    return 0
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from relplan._catalog.verify import verify
+
+    sample = None if options.all else int(SAMPLE.parse(options.sample))
+    with progress_bar() as progress:
+        verification = verify(options.catalog, sample=sample, progress=progress)
+    print(verification)
+    return 0 if verification.ok else 1

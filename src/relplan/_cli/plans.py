@@ -1,0 +1,56 @@
+"""`relplan FAMILY`, for one plan, and `relplan grid`."""
+
+import argparse
+from functools import partial
+from typing import TYPE_CHECKING
+
+from relplan._cli.common import add_command, add_flags, flag, flag_values, print_json
+from relplan._columns import Role
+from relplan._families import NAMES, family_named
+from relplan._family import Family
+from relplan._plan import solve_one
+
+if TYPE_CHECKING:
+    from relplan._cli.common import Commands
+
+
+def example_flags(family: Family) -> str:
+    return " ".join(f"{flag(name)} {value}" for name, value in family.example.items())
+
+
+def register(commands: "Commands") -> None:
+    for family in map(family_named, NAMES):
+        example = f"relplan {family.name} {example_flags(family)}"
+        details = "\n".join(f"- {assumption}" for assumption in family.assumptions)
+        parser = add_command(commands, family.name, partial(_one_plan, family), family.summary, example, details)
+        add_flags(parser, family.inputs.values())
+        parser.add_argument("--json", action="store_true", help="print every column, unrounded")
+    parser = add_command(commands, "grid", _starter, "print a grid file to start from", "relplan grid fixed > grid.toml")
+    parser.add_argument("family", metavar="FAMILY", help=", ".join(NAMES))
+
+
+def _one_plan(family: Family, options: argparse.Namespace) -> int:
+    plan = solve_one(family.name, flag_values(options, family.inputs.values()))
+    if options.json:
+        print_json(plan.to_dict())
+    else:
+        print(plan)
+    return 0
+
+
+def _starter(options: argparse.Namespace) -> int:
+    family = family_named(options.family)
+    print(f"# {family.summary[0].upper()}{family.summary[1:]}, for every combination of the axes.")
+    print("# Solve it with: relplan sweep THIS_FILE -o FOLDER")
+    print(f'format = 1\nfamily = "{family.name}"\n')
+    print("# An axis is a value, a list, or { start = ..., stop = ..., step = ... } with stop included.")
+    print("[axes]")
+    for name, axis in family.starter.items():
+        print(f"# {family.inputs[name].help}\n{name} = {axis}")
+    print("\n# These can be axes too.")
+    for name, column in family.inputs.items():
+        if name not in family.starter:
+            unset = "solved for" if column.role is Role.SOLVABLE else "not used"
+            absent = f"{unset if column.default is None else column.default} if left out"
+            print(f"# {name}: {column.help} ({column.allowed}; {absent})")
+    return 0
