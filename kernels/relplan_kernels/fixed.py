@@ -38,8 +38,9 @@ def settled(n: float, k: float, producer: float, consumer: float, alpha: float, 
     No smaller plan keeps even the wider limits, so this one is optimal if it clearly keeps the
     true ones. Risks that subtraction has left with too few digits are not trusted either.
     """
-    clear = producer < alpha * (1.0 - DRIFT) and 1e-4 < consumer < beta * (1.0 - DRIFT)
-    precise = k == 0.0 or producer > 1e-4 * alpha
+    clear = producer < alpha * (1.0 - DRIFT) and consumer < beta * (1.0 - DRIFT)
+    floor = 1e-4 + 5e-7 * n
+    precise = consumer > floor and (k == 0.0 or producer > floor * alpha)
     return (OK if clear and precise else UNDECIDED), n, k, producer, consumer
 
 

@@ -10,7 +10,7 @@ alpha. So for a box of (k, m), two opposite corners give
 Boxes are split in order of their cost bounds, so the first single plan to come up is the optimum.
 
 Where n is in the thousands, the corner test alone would leave millions of boxes along the edge of
-feasibility. There a second test is used too, which rests on a measured bound: see `CURVATURE`.
+feasibility. There a second test is used too, which rests on a measured bound: see `curvature`.
 """
 
 import heapq
@@ -25,14 +25,8 @@ from relplan_kernels.lifetimes import Law, failed_by, log_time
 from relplan_kernels.rows import TIE, Flag, Floats
 from relplan_kernels.urn import tails
 
-CURVATURE = 1.0
-"""A bound on the second derivatives of log spread with respect to log(k + 1) and to log m.
-
-A plan's spread, `earliest` less `latest`, is the least gap between two lots that it can tell apart.
-"""
-
 SMOOTH_FROM = 1000.0
-"""The least n at which the search relies on CURVATURE."""
+"""The least n at which the search relies on `curvature`."""
 
 _WIDE = 3.0  # a side of a box with a larger ratio than this has its low end peeled off
 
@@ -77,16 +71,27 @@ def cost(question: Question, n: float, u: float) -> float:
     return question.unit_cost * n + math.exp(question.log_time_cost + u)
 
 
+@kernel
+def curvature(alpha: float, beta: float) -> float:
+    """A bound on the second derivatives of log spread with respect to log(k + 1) and to log m.
+
+    A plan's spread, `earliest` less `latest`, is the least gap between two lots that it can tell
+    apart. The bound is over twice the largest value found over all laws, shapes and dispersions.
+    """
+    return 0.5 + math.log(min(alpha, beta)) ** 2 / 50.0
+
+
 @scalar
 def _too_blunt(question: Question, box: Box, spreads: dict[int, float]) -> bool:
     """True if the spread exceeds the gap all over the box.
 
-    Between the corners, log spread can dip below bilinear interpolation by at most CURVATURE / 8
+    Between the corners, log spread can dip below bilinear interpolation by at most curvature / 8
     times the sum of the squared sides. Far corners are taken one step out, so that they are shared.
     """
     k0, k1, m0, m1 = box
     k1, m1 = k1 + (k1 > k0), m1 + (m1 > m0)
-    dip = CURVATURE / 8.0 * (math.log((k1 + 1.0) / (k0 + 1.0)) ** 2 + math.log(m1 / m0) ** 2)
+    sides = math.log((k1 + 1.0) / (k0 + 1.0)) ** 2 + math.log(m1 / m0) ** 2
+    dip = curvature(question.alpha, question.beta) / 8.0 * sides
     for k, m in ((k1, m1), (k0, m1), (k1, m0), (k0, m0)):
         key = (int(k) << 32) + int(m)
         if key not in spreads:

@@ -1,0 +1,146 @@
+"""The fast searches against the careful ones, on far more rows than the oracle could check."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import log_uniform
+
+from relplan import _maths
+from relplan_kernels import fixed, optimal, searches
+from relplan_kernels.rows import over_rows
+
+
+def careful(p0, p1, d, alpha, beta, most):
+    return over_rows(fixed.smallest_plan_rows, 5, p0, 1 - p0, d, p1, 1 - p1, d, alpha, beta, 1, 0, most)
+
+
+def assert_fast_matches_careful(p0, p1, d, alpha, beta, most=1e5):
+    fast = searches.smallest_plans((p0, 1 - p0, d), (p1, 1 - p1, d), alpha, beta, np.asarray(most))
+    slow = careful(p0, p1, d, alpha, beta, most)
+    np.testing.assert_array_equal(fast[:3], slow[:3])
+    np.testing.assert_allclose(fast[3:], slow[3:], rtol=1e-10)
+    return slow
+
+
+def random_rows(rng, size):
+    p1 = log_uniform(rng, 1e-5, 0.999, size)
+    d = np.where(rng.random(size) < 0.3, 0, p1 * log_uniform(rng, 1e-5, 3, size))
+    risks = (log_uniform(rng, rng.choice([1e-8, 0.01], size), 0.5) for _ in range(2))
+    return p1 * log_uniform(rng, rng.choice([1e-6, 0.1], size), 0.9), p1, d, *risks
+
+
+def test_lanes_match_the_careful_search():
+    status = assert_fast_matches_careful(*random_rows(np.random.default_rng(0), 30_000))[0]
+    assert all((status == each).sum() > 500 for each in (0, 2, 3))
+
+
+def test_lanes_respect_a_small_max_n():
+    rng = np.random.default_rng(1)
+    assert_fast_matches_careful(*random_rows(rng, 5000), np.floor(log_uniform(rng, 1, 3000, 5000)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shared_staircases_match_the_careful_search(seed):
+    rng = np.random.default_rng(seed)
+    p0, alpha = log_uniform(rng, 1e-4, 0.6, (12, 1, 1, 1, 1)), log_uniform(rng, 1e-4, 0.5, (4, 1))
+    p1, beta = log_uniform(rng, 5e-4, 0.99, (12, 1, 1)), log_uniform(rng, 1e-4, 0.5, 4)
+    d = np.array([0, 1e-5, 1e-3, 0.02, 0.7]).reshape(5, 1, 1, 1)
+    assert_fast_matches_careful(p0, p1, d, alpha, beta)
+
+
+@pytest.mark.parametrize("offset", [-1e-7, -2e-9, -3e-12, -1e-13, 0, 1e-13, 2e-9])
+def test_fast_searches_decide_near_ties_as_the_careful_one_does(offset):
+    rng = np.random.default_rng(3)
+    p0, p1, d = rng.uniform(0.005, 0.03, 200), rng.uniform(0.08, 0.3, 200), rng.uniform(0, 0.003, 200)
+    _, n, _, producer, consumer = careful(p0, p1, d, 0.05, 0.1, 1e5)
+    for alpha, beta in [(producer * (1 + offset), 0.1), (0.05, consumer * (1 + offset))]:
+        kept = assert_fast_matches_careful(p0, p1, d, alpha, beta)[1] == n
+        assert kept.all() if offset > -1e-12 else not kept.any()
+        crossed = np.zeros((20, 1, 1)), np.zeros((20, 1))
+        sides = (np.broadcast_to(each, 200)[:30] for each in (p0, p1, d, alpha, beta))
+        p0_, p1_, d_, alpha_, beta_ = sides
+        assert_fast_matches_careful(p0_ + crossed[0], p1_ + crossed[1], d_, alpha_, beta_)
+
+
+def every_n(p0, p1, d, alpha, beta, most):
+    """The first plan, by SciPy's binomial at every n, or by the urn's own tails if d > 0."""
+    n = np.arange(1.0, most + 1)
+    if d == 0:
+        k = stats.binom.isf(alpha, n, p0)
+        works = stats.binom.cdf(k, n, p1) <= beta
+    else:
+        k = _maths.least_k(n, p0, 1 - p0, d, alpha)
+        works = _maths.tails(k, n, p1, 1 - p1, d)[0] <= beta
+    return n[works][0], k[works][0]
+
+
+@pytest.mark.parametrize(
+    ("p0", "p1", "d"),
+    [(0.05, 0.054, 0), (0.5, 0.51, 0), (0.002, 0.0029, 0), (0.001, 0.002, 3e-5), (0.02, 0.1, 0.01599), (0.02, 0.03, 4e-4), (1e-4, 4e-4, 0)],
+)
+def test_jumps_walks_and_skips_pass_over_no_plan(p0, p1, d):
+    _, n, k, _, _ = careful(p0, p1, d, 0.05, 0.1, 1e6)
+    assert n > 8192
+    assert (n, k) == every_n(p0, p1, d, 0.05, 0.1, n)
+
+
+def test_infeasible_means_that_the_beta_quantiles_overlap():
+    p0, p1, d, alpha, beta = random_rows(np.random.default_rng(4), 5000)
+    d = d + 1e-7
+    with np.errstate(all="ignore"):
+        good, bad = stats.beta.isf(alpha, p0 / d, (1 - p0) / d), stats.beta.ppf(beta, p1 / d, (1 - p1) / d)
+    clear = (np.minimum(good, bad) > 1e-250) & (np.maximum(good, bad) < 1 - 1e-12)
+    status = careful(p0, p1, d, alpha, beta, 100)[0]
+    assert clear.sum() > 4000
+    np.testing.assert_array_equal((status == 2)[clear], (good >= bad)[clear])
+
+
+def log_spread(dist, shape, d, alpha, beta, k, m):
+    times = (
+        _maths.log_time(dist, shape, *_maths.failure_probability(k, k + m, d, *targets))
+        for targets in [(beta, 1 - beta), (1 - alpha, alpha)]
+    )
+    return np.log(next(times) - next(times))
+
+
+def test_the_spread_bends_less_than_the_search_assumes():
+    rng, size = np.random.default_rng(5), 4000
+    law = rng.integers(3, size=size), log_uniform(rng, 0.01, 1e4, size)
+    d = np.where(rng.random(size) < 0.2, 0, log_uniform(rng, 1e-9, 100, size))
+    risks = [log_uniform(rng, rng.choice([1e-30, 1e-4, 0.01], size), 0.49) for _ in range(2)]
+    few, many = np.floor(log_uniform(rng, 1, 1e5, size)), np.floor(log_uniform(rng, optimal.SMOOTH_FROM, 1e7, size))
+    swap = rng.random(size) < 0.5
+    x, y = np.where(swap, few, many), np.where(swap, many, few)
+    for along_k in (True, False):
+        start = x if along_k else y
+        points = [start, np.ceil(start * 1.1), np.ceil(np.ceil(start * 1.1) * 1.1)]
+        values = [log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at))) for at in points]
+        logs = np.log(points)
+        slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)
+        bend = 2 * (slopes[1] - slopes[0]) / (logs[2] - logs[0])
+        assert (bend < np.vectorize(optimal.curvature)(*risks) / 2).all()
+
+
+def random_questions(rng, dims):
+    """Laws and risks along the first dimension, gaps along the second and costs along the third."""
+    first = (dims[0], 1, 1)
+    law = rng.integers(3, size=first).astype(float), log_uniform(rng, 0.5, 4, first)
+    d = np.where(rng.random(first) < 0.3, 0, log_uniform(rng, 1e-4, 0.05, first))
+    risks = (log_uniform(rng, 0.01, 0.5, first) for _ in range(2))
+    scale = np.where(law[0] == 2, law[1], 1 / law[1])
+    gap = scale * log_uniform(rng, 0.4, 4, (dims[1], 1))
+    longest = np.where(rng.random((dims[1], 1)) < 0.3, -1.0, 600.0)
+    return *law, d, *risks, gap, longest, np.asarray(1.0), rng.uniform(-2, 8, dims[2])
+
+
+def test_shared_frontiers_match_branch_and_bound():
+    dims = 24, 12, 8
+    question = random_questions(np.random.default_rng(6), dims)
+    free = np.asarray(math.nan), np.asarray(math.nan), np.asarray(2000.0)
+    shared = searches.cheapest_plans(question, *free).reshape(3, -1)
+    alone = searches.cheapest_plans([np.broadcast_to(each, dims).ravel() for each in question], *free)
+    assert 0 < np.isnan(alone[0]).mean() < 0.5
+    np.testing.assert_array_equal(shared[:2], alone[:2])
+    np.testing.assert_allclose(shared[2], alone[2], rtol=1e-11, atol=1e-11)
