@@ -32,14 +32,15 @@ _SUSPECT_K = 6.0  # from here on it pays to ask whether a plan exists at all
 
 
 @inlined
-def settled(n: float, k: float, producer: float, consumer: float, alpha: float, beta: float) -> Answer:
-    """The answer from a walk that used limits wider by DRIFT, if drift cannot have changed it.
+def settled(n: float, k: float, producer: float, consumer: float, alpha: float, beta: float, steps: float) -> Answer:
+    """The answer from a search that used limits wider by DRIFT, if drift cannot have changed it.
 
     No smaller plan keeps even the wider limits, so this one is optimal if it clearly keeps the
-    true ones. Risks that subtraction has left with too few digits are not trusted either.
+    true ones. Risks that the subtractions of many steps have left with too few digits are not
+    trusted either.
     """
     clear = producer < alpha * (1.0 - DRIFT) and consumer < beta * (1.0 - DRIFT)
-    floor = 1e-4 + 5e-7 * n
+    floor = 1e-4 + 5e-7 * steps
     precise = consumer > floor and (k == 0.0 or producer > floor * alpha)
     return (OK if clear and precise else UNDECIDED), n, k, producer, consumer
 

@@ -89,7 +89,7 @@ def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) 
                     if by_n[n, 0] <= k:
                         risks = by_n[n, 2], by_k[k, j, 2]
                         if by_n[n, 0] == k:
-                            answer = settled(float(n), float(k), *risks, alpha, beta)
+                            answer = settled(float(n), float(k), *risks, alpha, beta, float(n))
                         break
                     if k == _SUSPECT_K and d > 1e-30:
                         if math.isnan(good_quantile):

@@ -9,7 +9,7 @@ until the end of the round, and then takes the next row.
 import numpy as np
 
 from relplan_kernels.fixed import DRIFT, settled
-from relplan_kernels.jit import inlined, kernel
+from relplan_kernels.jit import fused, kernel
 from relplan_kernels.rows import UNDECIDED, Flag, Floats
 
 LANES = 64
@@ -24,7 +24,7 @@ _N, _K, _AT0, _AT1, _PRODUCER, _CONSUMER, _P0, _Q0, _P1, _Q1, _D, _ALPHA, _BETA,
 )
 
 
-@inlined
+@fused
 def _step_all(state: Floats) -> None:
     """`fixed.step` for both urns of every lane, sharing one division and choosing by selects."""
     for j in range(LANES):
@@ -66,7 +66,7 @@ def lanes_rows(
             i = rows[j]
             if i >= 0:
                 risks = state[_PRODUCER + j], state[_CONSUMER + j]
-                answer = settled(state[_N + j], state[_K + j], *risks, alpha[i], beta[i])
+                answer = settled(state[_N + j], state[_K + j], *risks, alpha[i], beta[i], state[_N + j])
                 out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = answer
                 rows[j], state[_CONSUMER + j], busy = -1, 0.0, busy - 1
             while waiting < p0.size and rows[j] < 0:

@@ -109,3 +109,8 @@ def scalar(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """As `scalar`, for the body of a hot loop."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def fused(function: Function) -> Function:
+    """As `scalar`, and a multiplication and an addition may be fused into one rounding."""
+    return _compiled(function, no_cpython_wrapper=True, fastmath={"contract"})

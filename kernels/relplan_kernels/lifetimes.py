@@ -5,8 +5,9 @@ A law is a tuple (kind, shape). The exponential is the Weibull with shape 1.
 
 import math
 
+from relplan_kernels.elementary import MOST_EXPONENT, exp_and_expm1, log
 from relplan_kernels.gamma import gamma_log_quantile, gamma_tails, log_normaliser
-from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.jit import fused, inlined, kernel, scalar
 from relplan_kernels.rows import Flag, Floats
 from relplan_kernels.special import log_of, normal_quantile
 
@@ -75,20 +76,36 @@ def failed_by_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats, u: Floa
         out[0, i], out[1, i] = failed_by((kind[i], shape[i]), u[i])
 
 
+@fused
+def _age_as_weibull(out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> None:
+    """q ^ (ratio ^ shape) and one less it, in three short loops that vectorise. NaN if extreme."""
+    failed, left = out[0], out[1]
+    for i in range(p.size):
+        power = shape[i] * log(ratio[i])
+        usual = (abs(power) < MOST_EXPONENT) & (ratio[i] > 1e-300) & (ratio[i] < 1e300)
+        failed[i] = exp_and_expm1(power)[0] if usual else math.nan
+    for i in range(p.size):
+        lost = 1.0 - q[i] - p[i] if q[i] > 0.5 else 0.0  # what rounding took from q
+        left[i] = log(q[i]) + lost / q[i] if q[i] > 1e-300 else math.nan
+    for i in range(p.size):
+        power = failed[i] * left[i]
+        survived, minus_failed = exp_and_expm1(power)
+        failed[i], left[i] = (-minus_failed if power > -MOST_EXPONENT else math.nan), survived
+
+
 @kernel
 def aged_rows(
     stop: Flag, out: Floats, kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
 ) -> None:
     """The shares (failed, surviving) at `ratio` times the age at which they are (p, q)."""
-    known, u = (math.nan, math.nan, math.nan, math.nan), math.nan
+    _age_as_weibull(out, shape, p, q, ratio)
+    known, u = -1, math.nan
     for i in range(p.size):
-        law = kind[i], shape[i]
         if ratio[i] == 1.0 or not min(p[i], q[i]) > 0.0:
             out[0, i], out[1, i] = p[i], q[i]
-        elif kind[i] == GAMMA or kind[i] == LOGNORMAL:
-            if (kind[i], shape[i], p[i], q[i]) != known:  # neighbouring rows often share it
-                known, u = (kind[i], shape[i], p[i], q[i]), log_time(law, p[i], q[i])
+        elif kind[i] == GAMMA or kind[i] == LOGNORMAL or not out[0, i] > 0.0:
+            law = kind[i], shape[i]
+            # Neighbouring rows of a grid often share the quantile, which is the slow part.
+            if known < 0 or law != (kind[known], shape[known]) or p[i] != p[known] or q[i] != q[known]:
+                known, u = i, log_time(law, p[i], q[i])
             out[0, i], out[1, i] = failed_by(law, u + math.log(ratio[i]))
-        else:
-            exposure = math.exp(shape[i] * math.log(ratio[i]))
-            out[0, i], out[1, i] = _from_hazard(-log_of(q[i], p[i]) * exposure)

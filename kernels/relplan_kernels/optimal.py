@@ -34,10 +34,10 @@ _WIDE = 3.0  # a side of a box with a larger ratio than this has its low end pee
 class Question(NamedTuple):
     """Times are logarithms, on the axis of the bad lot's law at unit scale."""
 
-    law: Law
     d: float
     alpha: float
     beta: float
+    law: Law
     gap: float  # how much later the good lot fails
     longest: float  # the longest test allowed
     unit_cost: float
@@ -166,7 +166,7 @@ def cheapest_plan(
 @inlined
 def question_in(row: Floats) -> Question:
     """A row holds a Question's fields, then the least and most k and the least and most n."""
-    return Question((row[0], row[1]), row[2], row[3], row[4], row[5], row[6], row[7], row[8])
+    return Question(row[0], row[1], row[2], (row[3], row[4]), row[5], row[6], row[7], row[8])
 
 
 @kernel

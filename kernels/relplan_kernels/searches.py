@@ -4,18 +4,19 @@ A grid arrives as arrays with one dimension for each axis, so the shapes alone s
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relplan_kernels import fixed, fixed_grid, fixed_lanes, optimal, optimal_fallback, optimal_grid
+from relplan_kernels import fixed, fixed_grid, fixed_jumps, fixed_lanes, optimal, optimal_fallback, optimal_grid, optimal_walks
 from relplan_kernels.rows import OK, UNDECIDED, Floats, call, over_rows
 
 Urns = tuple[Floats, Floats, Floats]
 
 _ROWS_PER_STAIRCASE = 8  # with less sharing than this, the lanes are faster
 _ROWS_PER_TABLE = 32  # with less sharing than this, branch and bound is faster
+_ROWS_FOR_WALKS = 32  # fewer rows are not worth compiling another kernel for
 
 
 def _varying(shape: tuple[int, ...], *columns: ArrayLike) -> set[int]:
@@ -45,6 +46,7 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
     shape = np.broadcast(*columns).shape or (1,)
     if math.prod(shape) < fixed_lanes.LANES:
         return over_rows(fixed.smallest_plan_rows, 5, *columns)
+    fast = (*good[:2], *bad[:2], good[2], alpha, beta)
     producer, consumer = _varying(shape, *good, alpha), _varying(shape, *bad, beta)
     dimensions = set(range(len(shape)))
     groups = [producer & consumer, dimensions - consumer, consumer - producer]
@@ -61,16 +63,24 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
         call(fixed_grid.crossed_rows, out, *sides)
         out = _restored(out, shape, order)
     else:
-        d = np.broadcast_to(good[2], shape)
-        out = over_rows(fixed_lanes.lanes_rows, 5, *good[:2], *bad[:2], d, alpha, beta)
-    left = out[0] == UNDECIDED
-    if np.nanmin(most) <= fixed_grid.MOST_N:
-        left |= (out[0] == OK) & (out[1] > most)
-    if left.any():
-        where = np.nonzero(left)
-        rest = (np.broadcast_to(column, shape)[where] for column in columns)
-        out[:, *where] = over_rows(fixed.smallest_plan_rows, 5, *rest)
+        out = over_rows(fixed_lanes.lanes_rows, 5, *fast[:-1], np.broadcast_to(beta, shape))
+    _settle(out, fixed_jumps.jumps_rows, fast, least=fixed_lanes.LANES)
+    if np.fmax.reduce(out[1], axis=None) > most.min():
+        out[0][(out[0] == OK) & (out[1] > most)] = UNDECIDED
+    _settle(out, fixed.smallest_plan_rows, columns, least=1)
     return out
+
+
+def _settle(out: Floats, kernel: Callable[..., None], columns: Sequence[ArrayLike], least: int) -> None:
+    """Give the UNDECIDED rows to another kernel, if there are at least so many."""
+    left = out[0] == UNDECIDED
+    count = np.count_nonzero(left)
+    if count == left.size:
+        out[...] = over_rows(kernel, 5, *columns)
+    elif count >= least:
+        where = np.nonzero(left)
+        rest = (np.broadcast_to(column, left.shape)[where] for column in columns)
+        out[:, *where] = over_rows(kernel, 5, *rest)
 
 
 def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Floats) -> Floats:
@@ -82,18 +92,19 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
     ranges = np.fmax(k, 0.0), np.fmin(k, math.inf), np.fmax(n, 1.0), np.where(n > 0, n, most)
     columns = (*question, *ranges)
     shape = np.broadcast(*columns).shape
-    cells, frontier = _varying(shape, *question[:5]), _varying(shape, *question[:7])
-    order = sorted(range(len(shape)), key=lambda axis: (axis not in cells, axis not in frontier))
+    roots, cells, frontier = (_varying(shape, *question[:fields]) for fields in (3, 5, 7))
+    order = sorted(range(len(shape)), key=lambda axis: [axis not in s for s in (roots, cells, frontier)])
     rows = _table(columns, shape, order)
-    out = np.empty((3, len(rows)))
     free = np.isnan(k).all() and np.isnan(n).all()
+    fast = [optimal_walks.walks_rows] if free and len(rows) >= _ROWS_FOR_WALKS else []
     if free and len(rows) >= _ROWS_PER_TABLE * math.prod(shape[axis] for axis in cells):
-        call(optimal_grid.frontier_rows, out, rows)
+        fast.insert(0, optimal_grid.frontier_rows)
+    first, *others = *fast, optimal.cheapest_plan_rows
+    out = _run(first, rows)
+    for kernel in others:
         left = np.flatnonzero(out[1] == UNDECIDED)
-        if left.size:
-            out[:, left] = _search(rows[left])
-    else:
-        out = _search(rows)
+        if left.size >= (1 if kernel is optimal.cheapest_plan_rows else _ROWS_FOR_WALKS):
+            out[:, left] = _run(kernel, rows[left])
     if not free:
         imposed = _table([(k >= 0) | (n > 0)], shape, order)[:, 0] > 0
         left = np.flatnonzero(np.isnan(out[0]) & imposed)
@@ -102,17 +113,16 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
     return _restored(out, shape, order)
 
 
-def _search(rows: Floats) -> Floats:
-    out = np.empty((3, len(rows)))
-    call(optimal.cheapest_plan_rows, out, rows)
+def _run(kernel: Callable[..., None], rows: Floats, results: int = 3) -> Floats:
+    out = np.empty((results, len(rows)))
+    call(kernel, out, rows)
     return out
 
 
 def _least_risk(rows: Floats) -> Floats:
-    out = np.empty((4, len(rows)))
-    call(optimal_fallback.least_risk_rows, out, rows)
+    out = _run(optimal_fallback.least_risk_rows, rows, 4)
     level = np.flatnonzero(out[3] < 1.0)  # every completion has this risk, so cost decides
     relaxed = rows[level]
-    relaxed[:, 3] = out[3, level] * (1.0 + 1e-9)
-    out[:3, level] = _search(relaxed)
+    relaxed[:, 1] = out[3, level] * (1.0 + 1e-9)
+    out[:3, level] = _run(optimal.cheapest_plan_rows, relaxed)
     return out[:3]

@@ -134,8 +134,7 @@ def solve_block(
     stored = empty_results(family, block.dims)
     if not rows:
         return stored
-    share = math.ceil(rows / (threads * (16 if len(axes) == 1 else 4)))
-    windows = list(pieces(family, block, axes, max(share, 64 if rows > 4096 else 1)))
+    windows = list(pieces(family, block, axes, math.ceil(rows / pieces_wanted(threads))))
     done = 0
 
     def solve(window: tuple[slice, ...]) -> int:
@@ -146,6 +145,11 @@ def solve_block(
         if progress:
             progress(done, rows)
     return stored
+
+
+def pieces_wanted(threads: int) -> int:
+    """Enough to keep the threads busy to the end, and few enough that each piece's setup is small."""
+    return 4 * threads if threads > 1 else 1
 
 
 def empty_results(family: Family, shape: tuple[int, ...]) -> Stored:

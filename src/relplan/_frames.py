@@ -8,6 +8,7 @@ import polars as pl
 
 from relplan._columns import Column, Role, refuse_near_misses
 from relplan._errors import InputError
+from relplan._threads import in_threads
 
 DTYPES: dict[type, pl.DataType] = {float: pl.Float64(), int: pl.Int64(), str: pl.String()}
 ROWS_LISTED = 20
@@ -69,10 +70,10 @@ def _series(name: str, values: Any) -> pl.Series:
     return pl.Series(name, values)
 
 
-def checked_frame(
-    frame: pl.DataFrame, columns: Collection[Column], row_numbers: RowNumbers | None = None
-) -> pl.DataFrame:
-    """`frame` with its input columns in their declared types. Other columns are untouched.
+def checked_series(
+    frame: pl.DataFrame, columns: Collection[Column], row_numbers: RowNumbers | None = None, threads: int = 1
+) -> dict[str, pl.Series]:
+    """The input columns that `frame` has, in their declared types.
 
     Raises one InputError that lists the bad rows together.
     """
@@ -82,21 +83,29 @@ def checked_frame(
     if missing:
         found = ", ".join(frame.columns) or "none"
         raise InputError(f"The table needs {' and '.join(missing)}. Its columns are: {found}.")
-    typed, problems, count = [], [], 0
-    for column in inputs:
-        if column.name not in frame.columns:
-            continue
-        values = _widened(frame[column.name], column)
-        bad = _bad_rows(values, column)
-        count += len(bad)
-        for row in bad.head(ROWS_LISTED):
-            empty = f"{column.name} is empty, and has no default."
-            problems.append((row, empty if values[row] is None else column.complaint(values[row])))
-        if not count:
-            typed.append(values.cast(DTYPES[column.kind]))
-    if count:
-        raise bad_rows_error(problems, count, row_numbers)
-    return frame.with_columns(typed)
+
+    def check(task: tuple[Column, pl.Series]) -> tuple[Column, pl.Series, Sequence[int]]:
+        column, values = task[0], _widened(task[1], task[0])
+        if column.choices and is_constant(values) and values[0] in column.choices:
+            return column, values, []
+        if column.choices and _bad_rows(values, column):
+            values = values.str.strip_chars().str.to_lowercase()
+        return column, values, _bad_rows(values, column)
+
+    present = ((c, frame[c.name]) for c in inputs if c.name in frame.columns)
+    checked = list(in_threads(check, present, threads))
+    problems = [
+        (row, f"{column.name} is empty, and has no default." if values[row] is None else column.complaint(values[row]))
+        for column, values, bad in checked
+        for row in map(int, bad[:ROWS_LISTED])
+    ]
+    if problems:
+        raise bad_rows_error(problems, sum(len(bad) for _, _, bad in checked), row_numbers)
+    return {column.name: values.cast(DTYPES[column.kind]) for column, values, _ in checked}
+
+
+def is_constant(values: pl.Series) -> bool:
+    return len(values) > 0 and not values.has_nulls() and bool((values == values[0]).all())
 
 
 def bad_rows_error(
@@ -120,10 +129,7 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     if values.null_count() == len(values):
         return pl.Series(values.name, dtype=DTYPES[column.kind]).extend_constant(None, len(values))
     if column.kind is str and (dtype in (pl.String, pl.Categorical, pl.Enum) or dtype.is_integer()):
-        values = values.cast(pl.String)
-        if column.choices and not set(_distinct(values)) <= {None, *column.choices}:
-            values = values.str.strip_chars().str.to_lowercase()
-        return values
+        return values.cast(pl.String)
     if column.kind is not str and dtype.is_numeric():
         if dtype == pl.Float32 or dtype.is_decimal():
             values = values.cast(pl.String)  # so that a Float32 0.98 means 0.98, not 0.98000002
@@ -132,18 +138,16 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     raise InputError(f"{column.complaint(first)} The column's type is {dtype}.")
 
 
-def _distinct(values: pl.Series) -> list[str | None]:
-    same = not values.has_nulls() and (values == values[0]).all()
-    return [values[0]] if same else values.unique().to_list()
-
-
-def _bad_rows(values: pl.Series, column: Column) -> pl.Series:
-    empty_is_bad = column.role is Role.REQUIRED
+def _bad_rows(values: pl.Series, column: Column) -> Sequence[int]:
+    low, high = column.bounds
     if column.kind is str:
         good = values.is_in(column.choices) if column.choices else values == values
     else:
-        low, high = column.bounds
+        if column.kind is float and len(values) and not values.has_nulls():
+            numbers = values.to_numpy()
+            if low <= numbers.min() and numbers.max() <= high:
+                return []
         good = values.is_between(low, high)  # Polars orders NaN above every number
         if column.kind is int:
             good &= values == values.floor()
-    return (~good.fill_null(not empty_is_bad)).arg_true()
+    return (~good.fill_null(column.role is not Role.REQUIRED)).arg_true().to_list()

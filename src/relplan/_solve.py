@@ -1,6 +1,7 @@
 """Many plans in memory: a list of requirements, or every combination of a grid."""
 
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,15 @@ import numpy as np
 import polars as pl
 
 from relplan._block import Block
-from relplan._columns import Role
+from relplan._columns import Column
 from relplan._engine import Progress, broken_rules, make_block, solve_block
 from relplan._errors import InputError
 from relplan._families import family_named
 from relplan._family import Family
-from relplan._frames import ROWS_LISTED, RowNumbers, as_frame, bad_rows_error, checked_frame
+from relplan._frames import ROWS_LISTED, RowNumbers, as_frame, bad_rows_error, checked_series
 from relplan._grid import Grid, GridSource, as_grid, grid_block
-from relplan._series import encoded_series, series
-from relplan._threads import thread_count
+from relplan._series import encoded_series, frame_of, series
+from relplan._threads import in_threads, thread_count
 
 _BYTES_PER_VALUE = 16  # a table's own 8 or 16, and the room to build it
 
@@ -43,25 +44,27 @@ def solve_frame(
     row_numbers: RowNumbers | None = None,
 ) -> pl.DataFrame:
     threads = thread_count(threads)
-    frame = checked_frame(frame, family.columns.values(), row_numbers)
-    block = frame_block(family, frame)
+    helpers = threads if frame.height > 100_000 else 1  # for the passes before and after
+    given = checked_series(frame, family.columns.values(), row_numbers, helpers)
+    block = series_block(family, given, frame.height)
     _refuse_broken_rows(family, block, row_numbers)
     values = block.columns | solve_block(family, block, threads, progress=progress)
+
+    def output(column: Column) -> tuple[str, pl.Series]:
+        own = given.get(column.name)
+        complete = own is not None and not own.has_nulls()
+        return column.name, given[column.name] if complete else series(column, values[column.name], block.dims)
+
+    columns = family.table_columns(given)
+    built = dict(in_threads(output, columns, helpers))
     passed = [frame[name] for name in frame.columns if name not in family.columns]
-    own = [
-        frame[c.name]
-        if c.role is not Role.RESULT and c.name in frame.columns and not frame[c.name].has_nulls()
-        else series(c, values[c.name], block.dims)
-        for c in family.table_columns(frame.columns)
-    ]
-    return pl.DataFrame([*passed, *own])
+    return frame_of([*passed, *(built[column.name] for column in columns)], frame.height)
 
 
-def frame_block(family: Family, frame: pl.DataFrame) -> Block:
-    """The inputs in a checked frame."""
-    present = (column for column in family.inputs.values() if column.name in frame.columns)
-    given = {column.name: encoded_series(column, frame[column.name]) for column in present}
-    return make_block(family, given, (frame.height,))
+def series_block(family: Family, given: Mapping[str, pl.Series], rows: int) -> Block:
+    """A block from checked series."""
+    inputs = (column for column in family.inputs.values() if column.name in given)
+    return make_block(family, {c.name: encoded_series(c, given[c.name]) for c in inputs}, (rows,))
 
 
 def _refuse_broken_rows(family: Family, block: Block, row_numbers: RowNumbers | None) -> None:
@@ -89,7 +92,7 @@ def table(
     _refuse_too_large(grid, len(columns))
     block = grid_block(grid)
     values = block.columns | solve_block(family, block, thread_count(threads), list(grid.axes), progress)
-    return pl.DataFrame([series(column, values[column.name], block.dims) for column in columns])
+    return frame_of([series(c, values[c.name], block.dims) for c in columns], len(grid))
 
 
 def _refuse_too_large(grid: Grid, columns: int) -> None:

@@ -132,7 +132,7 @@ def random_questions(rng, dims):
     scale = np.where(law[0] == 2, law[1], 1 / law[1])
     gap = scale * log_uniform(rng, 0.4, 4, (dims[1], 1))
     longest = np.where(rng.random((dims[1], 1)) < 0.3, -1.0, 600.0)
-    return *law, d, *risks, gap, longest, np.asarray(1.0), rng.uniform(-2, 8, dims[2])
+    return d, *risks, *law, gap, longest, np.asarray(1.0), rng.uniform(-2, 8, dims[2])
 
 
 def test_shared_frontiers_match_branch_and_bound():

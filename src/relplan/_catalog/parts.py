@@ -11,10 +11,10 @@ import polars as pl
 
 from relplan._catalog.layout import Layout, PartName, checksum
 from relplan._catalog.parquet import to_bytes
-from relplan._engine import empty_results, pieces, solve_into
+from relplan._engine import empty_results, pieces, pieces_wanted, solve_into
 from relplan._families import family_named
 from relplan._grid import grid_block
-from relplan._series import series
+from relplan._series import frame_of, series
 from relplan._threads import in_threads
 
 TEMPORARY = ".writing"
@@ -28,8 +28,8 @@ class _Part:
         self.family = family_named(layout.grid.family)
         self.block = grid_block(layout.grid, layout.window(number))
         self.stored = empty_results(self.family, self.block.dims)
-        share = math.ceil(len(layout.grid) / (4 * threads))
-        self.windows = list(pieces(self.family, self.block, list(layout.grid.axes), max(share, 16)))
+        share = math.ceil(len(layout.grid) / pieces_wanted(threads))
+        self.windows = list(pieces(self.family, self.block, list(layout.grid.axes), share))
         self._unsolved, self._lock = len(self.windows), threading.Lock()
 
     def solve(self, window: tuple[slice, ...]) -> tuple[int, bool]:
@@ -52,7 +52,7 @@ class _Part:
             if known is None or known[0] != key:
                 known = axes[column.name] = key, series(column, values, self.block.dims, enums=True)
             columns.append(known[1])
-        data = to_bytes(pl.DataFrame(columns), self.layout.footer(self.number))
+        data = to_bytes(frame_of(columns, self.layout.rows(self.number)), self.layout.footer(self.number))
         self.stored.clear()
         name = PartName(self.number, self.layout.parts, checksum(data))
         temporary = folder / f"{uuid.uuid4().hex}{TEMPORARY}"

@@ -102,7 +102,7 @@ def _cheapest(b: Block) -> Results:
     to_time = np.log(b.life) - np.log(b.acceleration) - origin
     longest = np.log(np.fmin(b.max_time, _LONGEST) * TIE) - to_time
     time_cost = np.log(b.time_cost) + to_time
-    question = b.dist, b.shape, b.dispersion, b.alpha, b.beta, gap, longest, b.unit_cost, time_cost
+    question = b.dispersion, b.alpha, b.beta, b.dist, b.shape, gap, longest, b.unit_cost, time_cost
     most = np.where(gap > 0, b.max_n, 0) if (gap <= 0).any() else b.max_n  # r0 <= r1: no search
     n, k, u = cheapest_plans(question, b.k, b.n, most)
 
@@ -182,5 +182,5 @@ FAMILY = Family(
         lambda block, reliability: two_point.accept_probability(_as_fixed(block), reliability),
         two_point.risk_points,
     ),
-    cut_first=("dist", "shape", "match_weibull", "dispersion", "alpha", "beta", "r0", "r1"),
+    cut_first=("dispersion", "alpha", "beta", "dist", "shape", "match_weibull", "r0", "r1"),
 )

@@ -1,0 +1,57 @@
+"""log and exp as plain arithmetic, so that a loop over them vectorises. The C library's do not.
+
+Each is within three units in the last place on its stated domain, and is unchecked outside it.
+"""
+
+import math
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+from relplan_kernels.jit import inlined
+
+MOST_EXPONENT = 700.0
+
+_LN2_HIGH, _LN2_LOW = 0.693147180369123816490, 1.90821492927058770002e-10  # 32 bits, and the rest
+_ROOT_HALF, _ONE, _TWO_TO_52 = 0x3FE6A09E667F3BCD, 0x3FF0000000000000, 0x4330000000000000
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+_ATANH = tuple(2.0 / (2 * j + 1) for j in range(10, -1, -1))
+_EXPM1 = tuple(1.0 / math.factorial(j) for j in range(13, 0, -1))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _recast(context: Any, value: Any) -> Any:
+    """The bits of a float as an integer, or the reverse."""
+    result = types.int64 if value == types.float64 else types.float64
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(result))
+
+    return result(value), generate
+
+
+@inlined
+def log(x: float) -> float:
+    """For 1e-300 < x < 1e300: x = 2^e m with m near 1, and log m = 2 atanh((m - 1) / (m + 1))."""
+    bits = _recast(x) + (_ONE - _ROOT_HALF)
+    e: float = _recast((bits >> 52 & 0x7FF) | _TWO_TO_52) - (2.0**52 + 1023.0)
+    m: float = _recast((bits & (2**52 - 1)) + _ROOT_HALF)
+    s = (m - 1.0) / (m + 1.0)
+    series = 0.0
+    for coefficient in _ATANH:
+        series = series * (s * s) + coefficient
+    return e * _LN2_HIGH + (e * _LN2_LOW + s * series)
+
+
+@inlined
+def exp_and_expm1(x: float) -> tuple[float, float]:
+    """For |x| < MOST_EXPONENT: x = j log 2 + r with r small, and Taylor's series in r."""
+    rounded = x * (1.0 / math.log(2.0)) + _ROUNDER
+    j = rounded - _ROUNDER
+    r = x - j * _LN2_HIGH - j * _LN2_LOW
+    series = 0.0
+    for coefficient in _EXPM1:
+        series = series * r + coefficient
+    scale: float = _recast((_recast(rounded) + 1023) << 52)
+    return scale + scale * r * series, scale - 1.0 + scale * r * series
