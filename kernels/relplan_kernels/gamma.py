@@ -9,7 +9,7 @@ import math
 
 from relplan_kernels.jit import kernel, scalar
 from relplan_kernels.rows import Flag, Floats
-from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, normal_quantile, stirling_error
+from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_gamma, normal_quantile, stirling_error
 
 _SMALL_SHAPE = 16.0
 
@@ -18,7 +18,7 @@ _SMALL_SHAPE = 16.0
 def log_normaliser(a: float) -> float:
     """The part of log(x^a e^-x / Gamma(a + 1)) that does not depend on x."""
     if a < _SMALL_SHAPE:
-        return -math.lgamma(a + 1.0)
+        return -log_gamma(a + 1.0)
     return -stirling_error(a) - 0.5 * math.log(a) - LOG_ROOT_TWO_PI
 
 
@@ -59,7 +59,7 @@ def gamma_log_quantile(a: float, p: float, q: float) -> float:
     log_target = math.log(min(p, q))
     # Start from the larger of the series' first term, a lower bound, and Wilson and Hilferty.
     log_p = log_target if p < q else math.log(p)
-    u = (log_p + (-normaliser if a < _SMALL_SHAPE else math.lgamma(a + 1.0))) / a
+    u = (log_p + (-normaliser if a < _SMALL_SHAPE else log_gamma(a + 1.0))) / a
     x = math.exp(u)
     if x < 0.25 * (a + 1.0) and p < 0.9:
         u += x / (a + 1.0) * (1.0 + x / (a + 1.0))

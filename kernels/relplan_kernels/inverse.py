@@ -21,23 +21,18 @@ def _next_probe(guess: float, low: float, high: float, step: int) -> float:
     return min(max(np.ceil(guess), low + 1.0), high - 1.0)
 
 
-@inlined
-def guess_n(k: float, p: float, z: float) -> float:
-    """Where P(X <= k) is Phi(z): the Poisson limit, by Wilson and Hilferty's gamma quantile."""
-    spread = 1.0 / (9.0 * (k + 1.0))
-    root = 1.0 - spread - z * math.sqrt(spread)
-    return (k + 1.0) * root * root * root * (1.0 / p - 0.5) + 0.5 * k
-
-
 @scalar
 def least_n(k: float, urn: Urn, risk: float, low: float, most: float) -> tuple[float, float]:
     """The least n in (low, most] with P(X <= k) within `risk`, and that probability.
 
-    It is `most + 1` if there is none. The corrections are Newton steps on the log of the tail.
+    It is `most + 1` if there is none. The first guess is Wilson and Hilferty's gamma quantile,
+    and the corrections are Newton steps on the logarithm of the tail.
     """
     p, q, d = urn
     limit, high, found = risk * TIE, most + 1.0, math.nan
-    guess = guess_n(k, p / (p + q), normal_quantile(risk, 1.0 - risk))
+    spread = 1.0 / (9.0 * (k + 1.0))
+    root = 1.0 - spread - normal_quantile(risk, 1.0 - risk) * math.sqrt(spread)
+    guess = (k + 1.0) * root * root * root * ((p + q) / p - 0.5) + 0.5 * k
     low, step = max(low, k), 0
     while high - low > 1.0:
         n = _next_probe(guess, low, high, step)
@@ -115,7 +110,7 @@ def failure_probability(
         # The binomial's exact slope serves for the first step.
         slope = (miss - last_miss) / (x - last_x) if step else at_k * (n - k) * p / tail
         last_x, x = x, x - miss / slope
-        if abs(miss * last_miss) < 1e-14 and low <= x <= high:  # the secant's error is this product
+        if abs(miss * last_miss) < 1e-13 and low <= x <= high:  # the secant's error is this product
             break
         if high - low < 1e-15 * max(1.0, abs(last_x)):
             x = last_x

@@ -108,7 +108,7 @@ def scalar(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """As `scalar`, for the body of a hot loop."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True, fastmath={"contract"})
 
 
 def fused(function: Function) -> Function:

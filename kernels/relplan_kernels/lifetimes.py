@@ -5,11 +5,11 @@ A law is a tuple (kind, shape). The exponential is the Weibull with shape 1.
 
 import math
 
-from relplan_kernels.elementary import MOST_EXPONENT, exp_and_expm1, log
+from relplan_kernels.elementary import MOST_EXPONENT, exp_and_expm1, log, log_of
 from relplan_kernels.gamma import gamma_log_quantile, gamma_tails, log_normaliser
 from relplan_kernels.jit import fused, inlined, kernel, scalar
 from relplan_kernels.rows import Flag, Floats
-from relplan_kernels.special import log_of, normal_quantile
+from relplan_kernels.special import log_gamma, log_share, normal_quantile
 
 Law = tuple[float, float]
 
@@ -33,7 +33,7 @@ def log_time(law: Law, p: float, q: float) -> float:
         return gamma_log_quantile(shape, p, q)
     if kind == LOGNORMAL:
         return shape * normal_quantile(p, q)
-    return math.log(-log_of(q, p)) / shape
+    return math.log(-log_share(q, p)) / shape
 
 
 @scalar
@@ -66,7 +66,7 @@ def log_mean_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats) -> None:
         elif kind[i] == LOGNORMAL:
             out[0, i] = 0.5 * shape[i] ** 2
         else:
-            out[0, i] = math.lgamma(1.0 + 1.0 / shape[i])
+            out[0, i] = log_gamma(1.0 + 1.0 / shape[i])
 
 
 @kernel
@@ -85,8 +85,7 @@ def _age_as_weibull(out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Flo
         usual = (abs(power) < MOST_EXPONENT) & (ratio[i] > 1e-300) & (ratio[i] < 1e300)
         failed[i] = exp_and_expm1(power)[0] if usual else math.nan
     for i in range(p.size):
-        lost = 1.0 - q[i] - p[i] if q[i] > 0.5 else 0.0  # what rounding took from q
-        left[i] = log(q[i]) + lost / q[i] if q[i] > 1e-300 else math.nan
+        left[i] = log_of(q[i], p[i]) if q[i] > 1e-300 else math.nan
     for i in range(p.size):
         power = failed[i] * left[i]
         survived, minus_failed = exp_and_expm1(power)

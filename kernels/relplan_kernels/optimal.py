@@ -44,6 +44,9 @@ class Question(NamedTuple):
     log_time_cost: float  # a test until log time u costs exp(log_time_cost + u)
 
 
+Cheapest = tuple[float, float, float, float]
+"""n, k, the log time, and the producer's risk if the search found it well within alpha (else NaN)."""
+
 Box = tuple[float, float, float, float]
 """The least k, the most k, the least m and the most m."""
 
@@ -171,8 +174,8 @@ def question_in(row: Floats) -> Question:
 
 @kernel
 def cheapest_plan_rows(stop: Flag, out: Floats, rows: Floats) -> None:
-    """`cheapest_plan` for each row."""
+    """The `Cheapest` of each row."""
     for i in range(len(rows)):
         row = rows[i]
         plan = cheapest_plan(stop, question_in(row), (row[9], row[10]), (row[11], row[12]))
-        out[0, i], out[1, i], out[2, i] = plan
+        out[0, i], out[1, i], out[2, i], out[3, i] = *plan, math.nan

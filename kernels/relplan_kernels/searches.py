@@ -5,9 +5,10 @@ A grid arrives as arrays with one dimension for each axis, so the shapes alone s
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from relplan_kernels import fixed, fixed_grid, fixed_jumps, fixed_lanes, optimal, optimal_fallback, optimal_grid, optimal_walks
 from relplan_kernels.rows import OK, UNDECIDED, Floats, call, over_rows
@@ -62,9 +63,10 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
         sides = side(groups[2], *good, alpha), side(groups[1], *bad, beta)
         call(fixed_grid.crossed_rows, out, *sides)
         out = _restored(out, shape, order)
+        _settle(out, fixed_jumps.jumps_rows, fast, least=fixed_jumps.LANES)
     else:
-        out = over_rows(fixed_lanes.lanes_rows, 5, *fast[:-1], np.broadcast_to(beta, shape))
-    _settle(out, fixed_jumps.jumps_rows, fast, least=fixed_lanes.LANES)
+        out = over_rows(fixed_jumps.jumps_rows, 5, *fast[:-1], np.broadcast_to(beta, shape))
+    _settle(out, fixed_lanes.lanes_rows, fast, least=fixed_lanes.LANES)
     if np.fmax.reduce(out[1], axis=None) > most.min():
         out[0][(out[0] == OK) & (out[1] > most)] = UNDECIDED
     _settle(out, fixed.smallest_plan_rows, columns, least=1)
@@ -84,45 +86,57 @@ def _settle(out: Floats, kernel: Callable[..., None], columns: Sequence[ArrayLik
 
 
 def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Floats) -> Floats:
-    """n, k and the log time for each row, stacked along a first dimension; NaN for no plan.
+    """`optimal.Cheapest` for each row, stacked along a first dimension; NaN for no plan.
 
-    `question` holds the fields of `optimal.Question`. Where `k` or `n` is not NaN it is imposed,
+    `question` holds the numbers of `optimal.Question`. Where `k` or `n` is not NaN it is imposed,
     and if no plan then keeps both risks, the one with the least producer's risk is returned.
     """
     ranges = np.fmax(k, 0.0), np.fmin(k, math.inf), np.fmax(n, 1.0), np.where(n > 0, n, most)
     columns = (*question, *ranges)
-    shape = np.broadcast(*columns).shape
-    roots, cells, frontier = (_varying(shape, *question[:fields]) for fields in (3, 5, 7))
-    order = sorted(range(len(shape)), key=lambda axis: [axis not in s for s in (roots, cells, frontier)])
-    rows = _table(columns, shape, order)
-    free = np.isnan(k).all() and np.isnan(n).all()
-    fast = [optimal_walks.walks_rows] if free and len(rows) >= _ROWS_FOR_WALKS else []
-    if free and len(rows) >= _ROWS_PER_TABLE * math.prod(shape[axis] for axis in cells):
-        fast.insert(0, optimal_grid.frontier_rows)
-    first, *others = *fast, optimal.cheapest_plan_rows
-    out = _run(first, rows)
-    for kernel in others:
-        left = np.flatnonzero(out[1] == UNDECIDED)
-        if left.size >= (1 if kernel is optimal.cheapest_plan_rows else _ROWS_FOR_WALKS):
-            out[:, left] = _run(kernel, rows[left])
-    if not free:
-        imposed = _table([(k >= 0) | (n > 0)], shape, order)[:, 0] > 0
-        left = np.flatnonzero(np.isnan(out[0]) & imposed)
-        if left.size:
-            out[:, left] = _least_risk(rows[left])
+    shape = np.broadcast(*columns).shape or (1,)
+    imposed = (k >= 0) | (n > 0)
+    tables = math.prod(shape[axis] for axis in _varying(shape, *question[:5]))
+    if imposed.any() or math.prod(shape) < _ROWS_PER_TABLE * tables:
+        out = np.full((4, *shape), UNDECIDED)
+    else:
+        out = _along_frontiers(question, ranges[-1], shape)
+
+    def settle(search: Callable[[Floats], Floats], left: NDArray[np.bool_], least: int) -> None:
+        if np.count_nonzero(left) >= least:
+            where = np.nonzero(left)
+            rows = np.stack([np.broadcast_to(each, shape)[where] for each in columns], axis=1)
+            out[:, *where] = search(rows)
+
+    settle(partial(_run, optimal_walks.walks_rows), (out[1] == UNDECIDED) & ~imposed, _ROWS_FOR_WALKS)
+    settle(partial(_run, optimal.cheapest_plan_rows), out[1] == UNDECIDED, 1)
+    if imposed.any():
+        settle(_least_risk, np.isnan(out[0]) & imposed, 1)
+    return out
+
+
+def _along_frontiers(question: Sequence[Floats], most: Floats, shape: tuple[int, ...]) -> Floats:
+    requirement = (*question[:7], most)
+    levels = [_varying(shape, *requirement[:fields]) for fields in (3, 5, 8)]
+    order = sorted(range(len(shape)), key=lambda axis: [axis not in level for level in levels])
+    own = [size if axis in levels[-1] else 1 for axis, size in enumerate(shape)]
+    requirements = _table(requirement, own, order)
+    costs = _table(question[7:], shape, order).reshape(len(requirements), -1, 2)
+    out = np.empty((4, *costs.shape[:2]))
+    call(optimal_grid.frontier_rows, out, requirements, costs)
     return _restored(out, shape, order)
 
 
-def _run(kernel: Callable[..., None], rows: Floats, results: int = 3) -> Floats:
-    out = np.empty((results, len(rows)))
+def _run(kernel: Callable[..., None], rows: Floats) -> Floats:
+    out = np.empty((4, len(rows)))
     call(kernel, out, rows)
     return out
 
 
 def _least_risk(rows: Floats) -> Floats:
-    out = _run(optimal_fallback.least_risk_rows, rows, 4)
+    out = _run(optimal_fallback.least_risk_rows, rows)
     level = np.flatnonzero(out[3] < 1.0)  # every completion has this risk, so cost decides
     relaxed = rows[level]
     relaxed[:, 1] = out[3, level] * (1.0 + 1e-9)
-    out[:3, level] = _run(optimal.cheapest_plan_rows, relaxed)
-    return out[:3]
+    out[3] = math.nan
+    out[:, level] = _run(optimal.cheapest_plan_rows, relaxed)
+    return out

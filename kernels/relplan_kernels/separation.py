@@ -8,7 +8,7 @@ unless the good law's upper alpha quantile lies below the bad law's lower beta q
 import math
 
 from relplan_kernels.jit import scalar
-from relplan_kernels.special import beta_cdf, beta_quantile, normal_quantile
+from relplan_kernels.special import beta_cdf, beta_quantile, log_gamma, normal_quantile
 from relplan_kernels.urn import Urn, mirrored
 
 
@@ -31,7 +31,7 @@ def lower_quantile(urn: Urn, risk: float) -> float:
     else:
         log_risk, sign = math.log(risk), 1.0
     # So near the end, the tail is x^a / (a B(a, b)).
-    return sign * (log_risk + math.lgamma(a + 1.0) + math.lgamma(b) - math.lgamma(a + b)) / a
+    return sign * (log_risk + log_gamma(a + 1.0) + log_gamma(b) - log_gamma(a + b)) / a
 
 
 @scalar

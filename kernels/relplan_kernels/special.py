@@ -37,6 +37,7 @@ def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
 
 
 _ndtri = _from_scipy("ndtri", 1)
+_gammaln = _from_scipy("gammaln", 1)
 _betainc = _from_scipy("betainc", 3)
 _betaincinv = _from_scipy("betaincinv", 3)
 
@@ -45,6 +46,12 @@ _betaincinv = _from_scipy("betaincinv", 3)
 def normal_quantile(p: float, q: float) -> float:
     """The z with probability p below it and q = 1 - p above it."""
     return _ndtri(p, 0) if p < q else -_ndtri(q, 0)
+
+
+@inlined
+def log_gamma(x: float) -> float:
+    """The C library's lgamma writes its sign to a global, over which the threads would fight."""
+    return _gammaln(x, 0)
 
 
 @inlined
@@ -58,7 +65,7 @@ def beta_quantile(a: float, b: float, p: float) -> float:
 
 
 @inlined
-def log_of(p: float, q: float) -> float:
+def log_share(p: float, q: float) -> float:
     """log p, accurate near p = 1 because q = 1 - p is known."""
     return math.log(p) if p < 0.5 or 1.0 - p == q else math.log1p(-q)
 
@@ -67,7 +74,7 @@ def log_of(p: float, q: float) -> float:
 def stirling_error(x: float) -> float:
     """log Gamma(x + 1) less Stirling's approximation to it, for x > 0, to 1e-14."""
     if x < 12.0:
-        return math.lgamma(x + 1.0) - (x + 0.5) * math.log(x) + x - LOG_ROOT_TWO_PI
+        return log_gamma(x + 1.0) - (x + 0.5) * math.log(x) + x - LOG_ROOT_TWO_PI
     r = 1.0 / x
     s = r * r
     return r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s / 1188))))

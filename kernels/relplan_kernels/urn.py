@@ -17,7 +17,7 @@ import numpy as np
 
 from relplan_kernels.jit import inlined, kernel, scalar
 from relplan_kernels.rows import Flag, Floats
-from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_of, stirling_error
+from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_share, stirling_error
 
 Urn = tuple[float, float, float]
 
@@ -138,7 +138,7 @@ def _none_fail(n: float, urn: Urn) -> float:
     """pmf(0, n), by a short cut where there is one."""
     p, q, d = urn
     if d == 0.0:
-        return math.exp(n * log_of(q, p))
+        return math.exp(n * log_share(q, p))
     if n > _FEW_UNITS or not 0.0 < d <= 1.0:
         return pmf(0.0, n, urn)
     # The product of (q + j d) / (1 + j d), two factors at a time to shorten the dependency chain.

@@ -5,6 +5,7 @@ in its column's choices. A list of rows is a block of one dimension. A grid has 
 each axis, so a quantity that depends on few axes is computed for few values.
 """
 
+import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -32,6 +33,13 @@ class Block:
     def has(self, name: str) -> Mask:
         return ~np.isnan(self.columns[name])
 
+    def lacks(self, name: str) -> bool:
+        """Whether no row has a value for `name`, which need not be a column of this family."""
+        values = self.columns.get(name)
+        if values is None or (values.size == 1 and math.isnan(values.item())):
+            return True
+        return bool(np.isnan(values).all())
+
     def replace(self, **columns: ArrayLike) -> "Block":
         return Block({**self.columns, **columns}, self.dims)
 
@@ -40,7 +48,9 @@ class Block:
         changed: dict[str, ArrayLike] = {}
         for name, fallback in fallbacks.items():
             values = self.columns[name]
-            if values.size and np.isnan(values.min()):
+            if values.size == 1:
+                changed[name] = fallback if math.isnan(values.item()) else values
+            elif values.size and np.isnan(values.min()):
                 absent = np.isnan(values)
                 changed[name] = fallback if absent.all() else np.where(absent, fallback, values)
         return self.replace(**changed)
@@ -49,6 +59,8 @@ class Block:
         """A box cut out of the block, with its columns still unexpanded."""
 
         def cut(values: Floats) -> Floats:
+            if values.size == 1:
+                return values
             own = zip(slices[len(slices) - values.ndim :], values.shape, strict=True)
             return values[tuple(part if size > 1 else slice(None) for part, size in own)]
 

@@ -20,7 +20,7 @@ Progress = Callable[[int, int], None]
 Stored = dict[str, NDArray[Any]]
 """Whole columns: float64 with NaN for a missing value, or integers and word codes with -1."""
 
-_LIST_PIECE = 32_768  # rows; the temporaries of a piece stay in the processor's cache
+_LIST_PIECE = 65_536  # rows; the temporaries of a piece stay in the processor's cache
 _GRID_PIECE = 131_072  # larger, since the rows of a piece share work
 _STORAGE = {float: np.float64, int: np.int64, str: np.int8}
 
@@ -65,6 +65,8 @@ def row_at(family: Family, block: Block, results: Stored, index: int) -> dict[st
 
 def broken_rules(rules: Iterable[Rule], block: Block) -> Iterator[tuple[Rule, Mask]]:
     for rule in rules:
+        if rule.about and block.lacks(rule.about):
+            continue
         with np.errstate(all="ignore"):
             mask = np.asarray(rule.broken(block))
         if mask.any():

@@ -41,6 +41,8 @@ class Rule:
     broken: Callable[[Block], Mask]
     message: str
     """A template on the row's values."""
+    about: str | None = None
+    """An optional input without which the rule cannot be broken, and so need not be looked at."""
     in_tables: Literal["refuse", "skip", "blank"] = "skip"
     """`refuse` raises InputError before any work; such a rule may ask only what is given.
 

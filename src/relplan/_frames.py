@@ -8,7 +8,7 @@ import polars as pl
 
 from relplan._columns import Column, Role, refuse_near_misses
 from relplan._errors import InputError
-from relplan._threads import in_threads
+from relplan._threads import for_columns
 
 DTYPES: dict[type, pl.DataType] = {float: pl.Float64(), int: pl.Int64(), str: pl.String()}
 ROWS_LISTED = 20
@@ -84,16 +84,16 @@ def checked_series(
         found = ", ".join(frame.columns) or "none"
         raise InputError(f"The table needs {' and '.join(missing)}. Its columns are: {found}.")
 
-    def check(task: tuple[Column, pl.Series]) -> tuple[Column, pl.Series, Sequence[int]]:
-        column, values = task[0], _widened(task[1], task[0])
+    def check(column: Column) -> tuple[Column, pl.Series, Sequence[int]]:
+        values = _widened(frame[column.name], column)
         if column.choices and is_constant(values) and values[0] in column.choices:
             return column, values, []
         if column.choices and _bad_rows(values, column):
             values = values.str.strip_chars().str.to_lowercase()
         return column, values, _bad_rows(values, column)
 
-    present = ((c, frame[c.name]) for c in inputs if c.name in frame.columns)
-    checked = list(in_threads(check, present, threads))
+    present = [c for c in inputs if c.name in frame.columns]
+    checked = for_columns(check, present, frame.height, threads)
     problems = [
         (row, f"{column.name} is empty, and has no default." if values[row] is None else column.complaint(values[row]))
         for column, values, bad in checked

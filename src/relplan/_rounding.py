@@ -30,7 +30,7 @@ def _rounded(values: Floats, digits: int, up: bool) -> Floats:
         exponent = np.floor(np.log10(values)) - (digits - 1)
         unit = 10.0 ** np.where(values < 1e12, np.minimum(exponent, 0), exponent)
         units = values / unit  # the slack keeps an exact 20000.000000001 from printing as 20001
-        slack = units * 10.0 ** -(digits + 8)
+        slack = units * 10.0 ** -(digits + 6)
         moved = (np.ceil(units - slack) if up else np.floor(units + slack)) * unit
     return np.array([float(f"{value:.15g}") for value in np.where(moved > 0, moved, values)])
 

@@ -18,7 +18,7 @@ from relplan._family import Family
 from relplan._frames import ROWS_LISTED, RowNumbers, as_frame, bad_rows_error, checked_series
 from relplan._grid import Grid, GridSource, as_grid, grid_block
 from relplan._series import encoded_series, frame_of, series
-from relplan._threads import in_threads, thread_count
+from relplan._threads import for_columns, thread_count
 
 _BYTES_PER_VALUE = 16  # a table's own 8 or 16, and the room to build it
 
@@ -44,8 +44,7 @@ def solve_frame(
     row_numbers: RowNumbers | None = None,
 ) -> pl.DataFrame:
     threads = thread_count(threads)
-    helpers = threads if frame.height > 100_000 else 1  # for the passes before and after
-    given = checked_series(frame, family.columns.values(), row_numbers, helpers)
+    given = checked_series(frame, family.columns.values(), row_numbers, threads)
     block = series_block(family, given, frame.height)
     _refuse_broken_rows(family, block, row_numbers)
     values = block.columns | solve_block(family, block, threads, progress=progress)
@@ -56,7 +55,7 @@ def solve_frame(
         return column.name, given[column.name] if complete else series(column, values[column.name], block.dims)
 
     columns = family.table_columns(given)
-    built = dict(in_threads(output, columns, helpers))
+    built = dict(for_columns(output, columns, frame.height, threads))
     passed = [frame[name] for name in frame.columns if name not in family.columns]
     return frame_of([*passed, *(built[column.name] for column in columns)], frame.height)
 

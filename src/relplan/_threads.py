@@ -64,3 +64,8 @@ def in_threads(work: Callable[[Task], Done], tasks: Iterable[Task], threads: int
         for worker in workers:
             if worker.is_alive():
                 worker.join(_GRACE / threads)
+
+
+def for_columns(work: Callable[[Task], Done], columns: Iterable[Task], rows: int, threads: int) -> list[Done]:
+    """A quick pass over each column of a table, in any order. It takes threads only if it is long."""
+    return list(in_threads(work, columns, threads) if rows > 200_000 else map(work, columns))

@@ -135,12 +135,16 @@ def random_questions(rng, dims):
     return d, *risks, *law, gap, longest, np.asarray(1.0), rng.uniform(-2, 8, dims[2])
 
 
-def test_shared_frontiers_match_branch_and_bound():
-    dims = 24, 12, 8
+def test_shared_frontiers_and_time_spans_match_the_careful_search():
+    dims = 30, 12, 8
     question = random_questions(np.random.default_rng(6), dims)
+    question = [np.where(np.arange(30)[:, None, None] < 15, each[0], each) for each in question[:3]] + [*question[3:]]
     free = np.asarray(math.nan), np.asarray(math.nan), np.asarray(2000.0)
-    shared = searches.cheapest_plans(question, *free).reshape(3, -1)
+    shared = searches.cheapest_plans(question, *free).reshape(4, -1)
     alone = searches.cheapest_plans([np.broadcast_to(each, dims).ravel() for each in question], *free)
-    assert 0 < np.isnan(alone[0]).mean() < 0.5
-    np.testing.assert_array_equal(shared[:2], alone[:2])
-    np.testing.assert_allclose(shared[2], alone[2], rtol=1e-11, atol=1e-11)
+    rows = np.stack([np.broadcast_to(each, dims).ravel() for each in (*question, 0, np.inf, 1, 2000)], 1)
+    careful = searches._run(optimal.cheapest_plan_rows, rows)
+    assert 0 < np.isnan(careful[0]).mean() < 0.5
+    for fast in (shared, alone):
+        np.testing.assert_array_equal(fast[:2], careful[:2])
+        np.testing.assert_allclose(fast[2], careful[2], rtol=1e-11, atol=1e-11)

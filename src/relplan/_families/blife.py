@@ -82,17 +82,15 @@ def blife(
 
 def _implied(block: Block) -> Block:
     block = shared.imply_shape(block)
-    if not block.has("mean_life").any():
+    if block.lacks("mean_life"):
         return block
     fraction = one_point.fraction_at_mean(block.filled(dist=0, shape=1))
     return block.filled(life=block.mean_life, fraction=np.where(block.has("mean_life"), fraction, np.nan))
 
 
 def _contradicts_mean(b: Block) -> Mask:
-    asked = b.has("mean_life")
-    if not asked.any():
-        return asked
-    return asked & (differs(b.life, b.mean_life) | differs(b.fraction, one_point.fraction_at_mean(b)))
+    fraction = one_point.fraction_at_mean(b)
+    return b.has("mean_life") & (differs(b.life, b.mean_life) | differs(b.fraction, fraction))
 
 
 def _too_many_unknowns(b: Block) -> Mask:
@@ -170,19 +168,19 @@ FAMILY = Family(
         Rule(
             _too_many_unknowns,
             "Give all but one of fraction, life, confidence, n and time; only one can be solved for.",
-            "refuse",
+            in_tables="refuse",
         ),
         Rule(
             lambda b: b.has("tolerance") & ~(b.has("fraction") & b.has("life")),
             "With tolerance, give fraction and life: only n or time can be solved for.",
-            "refuse",
+            in_tables="refuse",
         ),
         Rule(
             lambda b: b.has("tolerance") & b.has("confidence") & ~(b.has("n") & b.has("time")),
             "Give confidence or tolerance, not both: each would decide the plan.",
-            "refuse",
+            in_tables="refuse",
         ),
-        Rule(_contradicts_mean, "Give mean_life, or fraction and life, not both."),
+        Rule(_contradicts_mean, "Give mean_life, or fraction and life, not both.", about="mean_life"),
         shared.K_BELOW_N,
         *shared.LAW_RULES,
         *shared.RANGE_RULES,

@@ -154,10 +154,12 @@ FAMILY = Family(
             lambda b: b.has("lot_size") & (np.fmax(b.dispersion, b.dispersion_max) > 0),
             "lot_size cannot be used with dispersion: it describes one lot with a fixed number "
             "of bad units, and dispersion describes many that vary.",
+            about="lot_size",
         ),
         Rule(
             lambda b: np.fmax(b.n, b.k + 1) > b.lot_size,
             "The plan needs more units than lot_size ({lot_size}).",
+            about="lot_size",
         ),
     ),
     implied=shared.imply_shape,

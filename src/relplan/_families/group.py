@@ -208,7 +208,7 @@ FAMILY = Family(
         Rule(
             lambda b: ~b.has("time_ratio") & ~(b.has("groups") & b.has("k")),
             "Give time_ratio, or give both groups and k to have it solved for.",
-            "refuse",
+            in_tables="refuse",
         ),
         Rule(
             lambda b: b.k >= b.group_size,

@@ -121,7 +121,7 @@ class Lots(NamedTuple):
 
 
 def most_dispersion(block: Block) -> Floats:
-    if "dispersion_max" in block.columns and block.has("dispersion_max").any():
+    if not block.lacks("dispersion_max"):
         return np.fmax(block.dispersion, block.dispersion_max)
     return block.dispersion
 
@@ -129,12 +129,12 @@ def most_dispersion(block: Block) -> Floats:
 def lots_at(block: Block, p: Floats, q: Floats, ratio: Floats, good: bool) -> Lots:
     """The lots of which a share p fails by the stated life, tested for `ratio` times that life."""
     failed, left = _maths.aged(block.dist, block.shape, p, q, ratio)
-    if "shape_max" in block.columns and block.has("shape_max").any():
+    if not block.lacks("shape_max"):
         other = _maths.aged(block.dist, np.fmax(block.shape, block.shape_max), p, q, ratio)
         more, fewer = (np.maximum, np.minimum) if good else (np.minimum, np.maximum)
         failed, left = more(failed, other[0]), fewer(left, other[1])
     lots = Lots(failed, left, block.dispersion, most_dispersion(block), good)
-    if "lot_size" in block.columns and block.has("lot_size").any():
+    if not block.lacks("lot_size"):
         return _in_finite_lot(lots, block.lot_size)
     return lots
 

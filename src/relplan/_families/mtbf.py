@@ -96,14 +96,12 @@ def _scheme(b: Block) -> Results:
 
 
 def _implied(block: Block) -> Block:
-    if not block.has("scheme").any():
+    if block.lacks("scheme"):
         return block
     return block.filled(**_scheme(block.filled(min_mtbf=1, acceleration=1)))
 
 
 def _contradicts_scheme(b: Block) -> Mask:
-    if not b.has("scheme").any():
-        return b.has("scheme")
     scheme = _scheme(b)
     # A printed time is rounded, so it counts as the scheme's to one part in a thousand.
     return differs(b.k, scheme["k"]) | (np.abs(b.time / scheme["time"] - 1) > 1e-3)
@@ -148,7 +146,7 @@ def _solve(b: Block) -> Results:
         "consumer_risk": risks[1],
         "observed_mtbf": service / (b.k + 1),
         "demonstrated_mtbf": service / least_exposure,
-        "accept_prob": _tails(b, b.true_mtbf)[1] if b.has("true_mtbf").any() else np.asarray(np.nan),
+        "accept_prob": np.asarray(np.nan) if b.lacks("true_mtbf") else _tails(b, b.true_mtbf)[1],
         "status": np.where(b.has("k"), status, OVER_LIMIT),
     }
 
@@ -216,9 +214,9 @@ FAMILY = Family(
         Rule(
             lambda b: ~(b.has("discrimination") | b.has("k") | b.has("time")),
             "Give at least one of discrimination, k, time and scheme.",
-            "refuse",
+            in_tables="refuse",
         ),
-        Rule(_contradicts_scheme, "Scheme {scheme} has its own k and time. Leave them out, or leave out the scheme."),
+        Rule(_contradicts_scheme, "Scheme {scheme} has its own k and time. Leave them out, or leave out the scheme.", about="scheme"),
     ),
     implied=_implied,
     curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf)[1], risk_points),

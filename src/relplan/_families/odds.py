@@ -110,7 +110,7 @@ FAMILY = Family(
         Rule(
             lambda b: b.has("life_ratio") & ~b.has("fraction"),
             "A sample size needs fraction as well as life_ratio: 0.1 for a B10 goal.",
-            "refuse",
+            in_tables="refuse",
         ),
     ),
 )

@@ -18,7 +18,7 @@ def solve(block: Block) -> Results:
     risk = consumer_risk(plan)
     median = _median_plan(plan)
     status = judged((risk, 1 - plan.confidence))
-    if block.has("tolerance").any():
+    if not block.lacks("tolerance"):
         status = np.maximum(status, judged((consumer_risk(median), median.confidence)))
     return solved | {
         "consumer_risk": risk,
@@ -66,17 +66,17 @@ def _ratio(b: Block) -> Floats:
 def _life_position(b: Block, shape: Floats) -> Floats:
     """Where `life` lies on the log-time axis of a lot that just fails the requirement."""
     position = _maths.log_time(b.dist, shape, b.fraction, 1 - b.fraction)
-    if b.has("mean_life").any():
+    if not b.lacks("mean_life"):
         return np.where(b.has("mean_life"), _maths.log_mean(b.dist, shape), position)
     return position
 
 
 def _worst_shape(b: Block, height: Callable[[Floats], Floats]) -> Floats:
     """The maximum over the range of shapes. Only a mean life can put it inside the range."""
-    if not b.has("shape_max").any():
+    if b.lacks("shape_max"):
         return height(b.shape)
     most = np.fmax(b.shape, b.shape_max)
-    if b.has("mean_life").any():
+    if not b.lacks("mean_life"):
         return highest(height, b.shape, most)[0]
     return np.maximum(height(b.shape), height(most))
 
@@ -91,7 +91,7 @@ def _log_odds(shares: Floats) -> Floats:
 
 
 def _bad_lots(b: Block) -> Lots:
-    if not b.has("mean_life").any():
+    if b.lacks("mean_life"):
         return lots_at(b, b.fraction, 1 - b.fraction, _ratio(b), good=False)
 
     def survival(shape: Floats) -> Floats:

@@ -11,7 +11,7 @@ from relplan._columns import Column, Role
 from relplan._families import fixed, shared, two_point
 from relplan._families.lots import lots_at
 from relplan._families.shared import count, in_chamber, judged, pass_rule
-from relplan._family import OVER_LIMIT, TIE, Curve, Family, Row, Rule, column
+from relplan._family import OK, OVER_LIMIT, TIE, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import figure, number
 
@@ -104,18 +104,31 @@ def _cheapest(b: Block) -> Results:
     time_cost = np.log(b.time_cost) + to_time
     question = b.dispersion, b.alpha, b.beta, b.dist, b.shape, gap, longest, b.unit_cost, time_cost
     most = np.where(gap > 0, b.max_n, 0) if (gap <= 0).any() else b.max_n  # r0 <= r1: no search
-    n, k, u = cheapest_plans(question, b.k, b.n, most)
+    n, k, u, producer = cheapest_plans(question, b.k, b.n, most)
+    # A plan that is well within alpha can run a hair longer, and then no rounding can break beta.
+    # At ordinary scales the hair moves neither risk by 1e-9, so they need not be computed again.
+    ordinary = (gap > 0.1) & (gap < 100) & (np.abs(to_time) < 100) & (b.beta > 1e-6)
+    roomy = ordinary & (producer >= 0)
+    time = np.exp(u + (to_time + 1e-12 * gap * roomy))
+    plan = b.replace(n=n, k=k, time=time, producer_risk=producer)
+    risks = plan.cases((roomy, _as_found), (True, _evaluated))
+    return {"n": n, "k": k} | risks
 
+
+def _as_found(b: Block) -> Results:
+    return {"status": np.asarray(OK), "time": b.time, "producer_risk": b.producer_risk, "consumer_risk": b.beta}
+
+
+def _evaluated(b: Block) -> Results:
     def risk(reliability: Floats, time: Floats, good: bool) -> Floats:
         ratio = time / b.life * b.acceleration
-        return lots_at(b, 1 - reliability, reliability, ratio, good).risk(k, n)
+        return lots_at(b, 1 - reliability, reliability, ratio, good).risk(b.k, b.n)
 
-    time = np.fmin(np.exp(u + to_time), b.max_time)
+    time = np.minimum(b.time, np.fmin(b.max_time, np.inf))
     time, consumer = _maths.nudged(time, +1, lambda time: risk(b.r1, time, False), b.beta)
     producer = risk(b.r0, time, True)
-    status = np.where(np.isnan(n), OVER_LIMIT, judged((producer, b.alpha), (consumer, b.beta)))
-    risks = {"producer_risk": producer, "consumer_risk": consumer}
-    return {"status": status, "n": n, "k": k, "time": time, **risks}
+    status = np.where(b.has("n"), judged((producer, b.alpha), (consumer, b.beta)), OVER_LIMIT)
+    return {"status": status, "time": time, "producer_risk": producer, "consumer_risk": consumer}
 
 
 def _describe(row: Row) -> str:

@@ -206,7 +206,7 @@ FAMILY = Family(
         Rule(
             lambda b: b.has("elapsed") != b.has("failures"),
             "For a running test, give both elapsed and failures.",
-            "refuse",
+            in_tables="refuse",
         ),
         Rule(
             lambda b: np.fmax(b.max_time, b.slope * MOST_K) / _unit(b) > 1e12,

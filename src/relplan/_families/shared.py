@@ -114,41 +114,43 @@ def matched_shape(dist: Floats, weibull_shape: Floats) -> Floats:
 
 
 def imply_shape(block: Block) -> Block:
-    if not block.has("match_weibull").any():
+    if block.lacks("match_weibull"):
         return block
     return block.filled(shape=matched_shape(block.filled(dist=0).dist, block.match_weibull))
 
 
-def _breaks_match(block: Block) -> Mask:
-    asked = block.has("match_weibull")
-    return asked.any() and differs(block.shape, matched_shape(block.dist, block.match_weibull))
+def _shaped_exponential(block: Block) -> Mask:
+    exponential: Mask = block.dist == DISTS.index("exponential")
+    return exponential & (block.shape != 1) if exponential.any() else exponential
 
 
 LAW_RULES = (
     Rule(
-        lambda b: (b.dist == DISTS.index("exponential")) & (b.shape != 1),
+        _shaped_exponential,
         "The exponential law has no shape, but shape is {shape}. Leave it out, or use weibull.",
-        "blank",
+        in_tables="blank",
     ),
-    Rule(_breaks_match, "Give shape ({shape}) or match_weibull ({match_weibull}), not both."),
+    Rule(lambda b: differs(b.shape, matched_shape(b.dist, b.match_weibull)), "Give shape ({shape}) or match_weibull ({match_weibull}), not both.", about="match_weibull"),
 )
 RANGE_RULES = (
-    Rule(lambda b: b.shape_max < b.shape, "shape_max ({shape_max}) is below shape ({shape})."),
+    Rule(lambda b: b.shape_max < b.shape, "shape_max ({shape_max}) is below shape ({shape}).", about="shape_max"),
     Rule(
         lambda b: (b.dist == DISTS.index("exponential")) & (b.shape_max > 1),
         "The exponential law has no shape, but shape_max is {shape_max}. Use weibull.",
+        about="shape_max",
     ),
     Rule(
         lambda b: b.dispersion_max < b.dispersion,
         "dispersion_max ({dispersion_max}) is below dispersion ({dispersion}).",
+        about="dispersion_max",
     ),
 )
 R0_ABOVE_R1 = Rule(
     lambda b: b.r0 <= b.r1,
     "r0 ({r0}), the acceptable reliability, must be above r1 ({r1}), the rejectable one.",
-    "blank",
+    in_tables="blank",
 )
-K_BELOW_N = Rule(lambda b: b.k >= b.n, "k ({k}) must be below n ({n}), or every lot would pass.")
+K_BELOW_N = Rule(lambda b: b.k >= b.n, "k ({k}) must be below n ({n}), or every lot would pass.", about="n")
 
 
 def judged(*risks_and_limits: tuple[Floats, Floats]) -> Floats:
