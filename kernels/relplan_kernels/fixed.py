@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from relplan_kernels.inverse import least_k, least_n
-from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.jit import merged, inlined, kernel, scalar
 from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, UNDECIDED, Flag, Floats
 from relplan_kernels.separation import inseparable
 from relplan_kernels.urn import Urn, pmf, tails
@@ -68,7 +68,7 @@ def must_rise(n: float, k: float, at_k: float, risk: float, urn: Urn, limit: flo
     return at_k * (p + k * d) > (limit - risk) * (p + q + n * d)
 
 
-@scalar
+@merged
 def _walk(
     n: float, k: float, good: Urn, bad: Urn, risks: tuple[float, float], alpha: float, beta: float, most: float
 ) -> tuple[float, float]:
@@ -89,7 +89,7 @@ def _walk(
                 return n, k
 
 
-@scalar
+@merged
 def _hopeless(n: float, good: Urn, bad: Urn, alpha: float, beta: float) -> bool:
     """True if no test on n units keeps both risks, not even one that tosses a coin at X = k.
 
@@ -103,7 +103,7 @@ def _hopeless(n: float, good: Urn, bad: Urn, alpha: float, beta: float) -> bool:
     return consumer - coin * at_bad > beta + 1e-10 * consumer
 
 
-@scalar
+@merged
 def _skip(n: float, good: Urn, bad: Urn, alpha: float, beta: float, most: float) -> float:
     """A sample size from n on, below which every test is hopeless."""
     high = most + 1.0
@@ -116,7 +116,7 @@ def _skip(n: float, good: Urn, bad: Urn, alpha: float, beta: float, most: float)
     return n
 
 
-@scalar
+@merged
 def smallest_plan(
     good: Urn, bad: Urn, alpha: float, beta: float, start: tuple[float, float], most: float
 ) -> Answer:

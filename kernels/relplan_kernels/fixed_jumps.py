@@ -21,6 +21,7 @@ from relplan_kernels.elementary import exp_and_expm1, log, log1p_over_x, log_of,
 from relplan_kernels.fixed import DRIFT, settled
 from relplan_kernels.jit import fused, inlined, kernel
 from relplan_kernels.rows import UNDECIDED, Flag, Floats
+from relplan_kernels.special import stirling_series
 
 MOST_K = 24.0
 _MOST_ROUNDS = 64
@@ -41,17 +42,8 @@ _TERM, _SUM, _DIVISOR = (field * _STRIDE for field in range(3))
 
 
 @inlined
-def _stirling_error(over_x: float) -> float:
-    s = over_x * over_x
-    return over_x * (1 / 12 - s * (1 / 360 - s * (1 / 1260)))
-
-
-@inlined
 def _first_term(state: Floats, j: int, urn: int, sums: int) -> None:
-    """P(X = 0) = Gamma(b + n) Gamma(a + b) / (Gamma(b) Gamma(a + b + n)), by Stirling's series.
-
-    With a = p / d and b = q / d. It is arranged so that nothing cancels as d goes to 0.
-    """
+    """log P(X = 0), by the series in `urn._none_fail`, arranged to need one division and no log."""
     n, d, p, q = state[_N + j], state[_D + j], state[urn + _P + j], state[urn + _Q + j]
     total, good = 1.0 + n * d, q + n * d
     wide = 2.0 * q * total + p * n * d
@@ -59,7 +51,7 @@ def _first_term(state: Floats, j: int, urn: int, sums: int) -> None:
     y = p * n * (total * good * over_all)
     power = n * (state[urn + _LOG_Q + j] - p * state[_SHARE + j])
     power += (good - 0.5 * d) * y * twice_atanh_over_x(y * d)
-    power += _stirling_error(d * wide * over_all * total) - _stirling_error(d * wide * over_all * good)
+    power += stirling_series(d * wide * over_all * total) - stirling_series(d * wide * over_all * good)
     state[sums + _TERM + j] = max(power - state[urn + _ERROR + j], -600.0)
 
 
@@ -139,7 +131,7 @@ def _round(state: Floats, lanes: int) -> None:
 def _prepare(state: Floats, j: int, urn: int) -> None:
     p, q, d = state[urn + _P + j], state[urn + _Q + j], state[_D + j]
     state[urn + _LOG_Q + j] = log_of(q, p)
-    state[urn + _ERROR + j] = _stirling_error(d / q) - _stirling_error(d)
+    state[urn + _ERROR + j] = stirling_series(d / q) - stirling_series(d)
 
 
 @inlined

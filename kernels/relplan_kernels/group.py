@@ -5,20 +5,20 @@ import math
 import numpy as np
 
 from relplan_kernels.inverse import least_k
-from relplan_kernels.jit import kernel, scalar
+from relplan_kernels.jit import merged, kernel, scalar
 from relplan_kernels.rows import INFEASIBLE, OK, TIE, OVER_LIMIT, Flag, Floats
 from relplan_kernels.special import log_share
 from relplan_kernels.urn import Urn, tails
 
 
-@scalar
+@merged
 def _log_pass(k: float, size: float, urn: Urn) -> float:
     """log P(one tester passes)."""
     lower, upper, _ = tails(k, size, urn)
     return log_share(lower, upper) if upper > 0.01 else math.log1p(-upper)
 
 
-@scalar
+@merged
 def _fewest_groups(
     size: float, good: Urn, bad: Urn, alpha: float, beta: float, most: float
 ) -> tuple[float, float, float]:

@@ -12,13 +12,21 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 import scipy
-from numba.core import caching, event
+from numba.core import caching, event, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # nogil: kernels are serial and run on Python threads, since Numba's own thread pools do not
 # survive a fork or two calling threads. error_model: a division that may raise cannot vectorise.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# The last three are spelt out because a function inherits unset options from its first caller.
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": False,
+    "forceinline": False,
+    "_nrt": True,
+}
 
 
 def _cache_folder() -> str:
@@ -91,8 +99,11 @@ event.register("numba:compile", _Notice())
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = numba.njit(**_OPTIONS | options)(function)
     dispatcher._cache = _Cache(function)
+    # Numba would compile a function anew for each constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve([*map(types.unliteral, args)], kws)
     return cast(Function, dispatcher)
 
 
@@ -107,10 +118,18 @@ def scalar(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """As `scalar`, for the body of a hot loop."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True, fastmath={"contract"})
+    """As `fused`, for the body of a hot loop."""
+    return _compiled(function, no_cpython_wrapper=True, fastmath={"contract"}, forceinline=True)
 
 
 def fused(function: Function) -> Function:
-    """As `scalar`, and a multiplication and an addition may be fused into one rounding."""
+    """As `scalar`, for a hot loop. It may fuse multiplications with additions."""
     return _compiled(function, no_cpython_wrapper=True, fastmath={"contract"})
+
+
+def merged(function: Function) -> Function:
+    """As `scalar`, for a thin layer over heavy functions. It is compiled as part of its caller.
+
+    Numba optimises all that a function calls once more for each layer, which takes half a second.
+    """
+    return _compiled(function, inline="always")

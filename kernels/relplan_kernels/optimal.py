@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relplan_kernels.inverse import failure_probability
-from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.jit import merged, inlined, kernel, scalar
 from relplan_kernels.lifetimes import Law, failed_by, log_time
 from relplan_kernels.rows import TIE, Flag, Floats
 from relplan_kernels.urn import tails
@@ -45,25 +45,25 @@ class Question(NamedTuple):
 
 
 Cheapest = tuple[float, float, float, float]
-"""n, k, the log time, and the producer's risk if the search found it well within alpha (else NaN)."""
+"""n, k, the log time, and the producer's risk if n is small and no limit is near (else NaN)."""
 
 Box = tuple[float, float, float, float]
 """The least k, the most k, the least m and the most m."""
 
 
-@scalar
+@merged
 def earliest(law: Law, d: float, beta: float, k: float, m: float) -> float:
     """The log time from which the plan keeps the consumer's risk."""
-    return log_time(law, *failure_probability(k, k + m, d, beta, 1.0 - beta))
+    return log_time(law, *failure_probability(k, k + m, d, beta, 1.0 - beta, math.nan))
 
 
-@scalar
+@merged
 def latest(law: Law, d: float, alpha: float, k: float, m: float) -> float:
     """The log time up to which the plan would keep the producer's risk if there were no gap."""
-    return log_time(law, *failure_probability(k, k + m, d, 1.0 - alpha, alpha))
+    return log_time(law, *failure_probability(k, k + m, d, 1.0 - alpha, alpha, math.nan))
 
 
-@scalar
+@merged
 def producer_risk(question: Question, k: float, m: float, u: float) -> float:
     p, q = failed_by(question.law, u - question.gap)
     return tails(k, k + m, (p, q, question.d))[1]
@@ -84,7 +84,7 @@ def curvature(alpha: float, beta: float) -> float:
     return 0.5 + math.log(min(alpha, beta)) ** 2 / 50.0
 
 
-@scalar
+@merged
 def _too_blunt(question: Question, box: Box, spreads: dict[int, float]) -> bool:
     """True if the spread exceeds the gap all over the box.
 
@@ -117,13 +117,13 @@ def _halves(box: Box) -> tuple[Box, Box]:
     return (k0, cut, m0, m1), (cut + 1.0, k1, m0, m1)
 
 
-@scalar
+@merged
 def cheapest_plan(
     stop: Flag, question: Question, k_range: tuple[float, float], n_range: tuple[float, float]
-) -> tuple[float, float, float]:
-    """(n, k, log time) of the cheapest plan within the ranges, or NaNs if there is none."""
+) -> Cheapest:
+    """The cheapest plan within the ranges, or NaNs if there is none."""
     least_n, most_n = n_range
-    best, best_cost = (math.nan, math.nan, math.nan), math.inf
+    best, best_cost = (math.nan, math.nan, math.nan, math.nan), math.inf
     spreads = {-1: 0.0}
     # Entries are (cost bound, least n, box, a lower bound on the log time, whether it is tight).
     heap = [(0.0, least_n, (k_range[0], k_range[1], 1.0, most_n), -math.inf, False)]
@@ -146,7 +146,8 @@ def cheapest_plan(
                 if u > question.longest:
                     continue
             narrow = k1 + 1.0 <= _WIDE * (k0 + 1.0)
-            if narrow and producer_risk(question, k1, m0, u) > question.alpha * TIE:
+            producer = producer_risk(question, k1, m0, u) if narrow else 0.0
+            if producer > question.alpha * TIE:
                 continue
             if not tight:
                 bound, tight = cost(question, n, u), True
@@ -155,7 +156,9 @@ def cheapest_plan(
                     continue
             if k0 == k1 and m0 == m1:
                 if bound <= best_cost * TIE:
-                    best, best_cost = (n, k0, u), min(bound, best_cost)
+                    roomy = producer < question.alpha * (1.0 - 1e-8) and u < question.longest - 1e-8
+                    best = n, k0, u, (producer if roomy and n < SMOOTH_FROM else math.nan)
+                    best_cost = min(bound, best_cost)
                 continue
             if narrow and n >= SMOOTH_FROM and _too_blunt(question, box, spreads):
                 continue
@@ -178,4 +181,4 @@ def cheapest_plan_rows(stop: Flag, out: Floats, rows: Floats) -> None:
     for i in range(len(rows)):
         row = rows[i]
         plan = cheapest_plan(stop, question_in(row), (row[9], row[10]), (row[11], row[12]))
-        out[0, i], out[1, i], out[2, i], out[3, i] = *plan, math.nan
+        out[0, i], out[1, i], out[2, i], out[3, i] = plan

@@ -4,7 +4,8 @@ Work is shared at three levels, each kept for as long as a run of rows has it in
 
 - the failure probabilities at which a plan's risks equal alpha and beta: (d, alpha, beta);
 - the plan's earliest time and its spread: also the lifetime law;
-- the frontier, which is the least feasible k and its time for each n: also the gap.
+- the frontier, which is the least feasible k and its time for each n: also the gap. A point of it
+  holds for a whole range of gaps, so most of a frontier carries over to the next.
 
 Cost is linear, so a row is a few steps along the lower convex hull of its frontier. The frontier is
 extended until the units alone would cost more than the best plan.
@@ -13,10 +14,9 @@ extended until the units alone would cost more than the best plan.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relplan_kernels.inverse import failure_probability
-from relplan_kernels.jit import inlined, kernel
+from relplan_kernels.jit import merged, fused, inlined, kernel
 from relplan_kernels.lifetimes import log_time
 from relplan_kernels.optimal import Question, producer_risk
 from relplan_kernels.rows import TIE, UNDECIDED, Flag, Floats
@@ -26,102 +26,135 @@ MOST_K = 96
 _MOST_LOG_TIME = 300.0
 _CLOSE = 1e-9  # a decision with a smaller margin than this is left to the careful search
 
+# The fields of `line`, each indexed by n or, for the hull, by place. See `fixed_lanes` on the layout.
+_K, _LOG_TIME, _TIME, _RISK, _LEAST_GAP, _MOST_GAP, _HULL_N, _HULL_TIME, _END = (
+    field * (MOST_N + 8) for field in range(9)
+)
 
-@inlined
-def _frontier_point(question: Question, n: int, roots: Floats, cells: Floats) -> tuple[float, float]:
-    """The least feasible k at n and its time.
 
-    The time is infinite if there is no such k. If k is UNDECIDED the time is a lower bound.
+@merged
+def _solve_roots(roots: Floats, n: int, k: int, side: int, d: float, lower: float, upper: float) -> None:
+    """Store a root's (p, q) at `side`. Along n, q / p is nearly a straight line: a warm start."""
+    guess = math.nan
+    if n > k + 2:
+        last, before = roots[n - 1, k], roots[n - 2, k]
+        guess = 1.0 / (2.0 * last[side + 1] / last[side] - before[side + 1] / before[side])
+    root = failure_probability(float(k), float(n), d, lower, upper, guess)
+    roots[n, k, side], roots[n, k, side + 1] = root
+
+
+@fused
+def _find_point(question: Question, n: int, roots: Floats, cells: Floats, line: Floats) -> None:
+    """Set the frontier at n: the least feasible k, its time, and the gaps for which that holds.
+
+    The time is infinite if there is no such k. If k is UNDECIDED the time is only a lower bound.
     """
     d, alpha, beta, law, gap = question[:5]
+    found, least_gap, most_gap, u = UNDECIDED, -math.inf, math.inf, math.inf
     for k in range(min(n, MOST_K)):
         if math.isnan(cells[n, k, 0]):
             if math.isnan(roots[n, k, 0]):
-                plan = float(k), float(n), d
-                roots[n, k, 0], roots[n, k, 1] = failure_probability(*plan, beta, 1.0 - beta)
-                roots[n, k, 2], roots[n, k, 3] = failure_probability(*plan, 1.0 - alpha, alpha)
+                _solve_roots(roots, n, k, 0, d, beta, 1.0 - beta)
+                _solve_roots(roots, n, k, 2, d, 1.0 - alpha, alpha)
             cells[n, k, 0] = log_time(law, roots[n, k, 0], roots[n, k, 1])
             cells[n, k, 1] = cells[n, k, 0] - log_time(law, roots[n, k, 2], roots[n, k, 3])
-            cells[n, k, 2] = math.exp(min(cells[n, k, 0], _MOST_LOG_TIME))
         u, spread = cells[n, k, 0], cells[n, k, 1]
-        if u > question.longest + _CLOSE:
-            return UNDECIDED, math.inf
-        if not spread > gap + _CLOSE * (1.0 + gap):
-            clear = spread < gap - _CLOSE * (1.0 + gap) and u < question.longest - _CLOSE
-            clear &= abs(u) < _MOST_LOG_TIME
-            return (float(k) if clear else UNDECIDED), cells[n, k, 2]
-    return UNDECIDED, (cells[n, MOST_K - 1, 2] if n > MOST_K else math.inf)
+        margin = _CLOSE * (1.0 + abs(spread))
+        if _MOST_LOG_TIME > u > question.longest + _CLOSE:
+            u = math.inf
+            break
+        if not spread - margin > gap:
+            least_gap = spread + margin
+            clear = least_gap < gap and u < question.longest - _CLOSE and abs(u) < _MOST_LOG_TIME
+            found = float(k) if clear else UNDECIDED
+            break
+        most_gap = min(most_gap, spread - margin)
+        u = math.inf if k == n - 1 else u
+    line[_K + n], line[_LOG_TIME + n] = found, u
+    line[_TIME + n] = math.exp(min(u, _MOST_LOG_TIME)) if u < math.inf else u
+    line[_LEAST_GAP + n], line[_MOST_GAP + n] = least_gap, most_gap
+    if found == UNDECIDED and least_gap > -math.inf:
+        line[_LEAST_GAP + n] = math.inf  # close to call at this gap only, so never carried over
 
 
 @inlined
-def _add_to_hull(hull: NDArray[np.int64], size: int, times: Floats, n: int) -> int:
+def _add_to_hull(line: Floats, size: int, n: float, time: float) -> int:
     """Extend the lower convex hull of the points (n, time) to the right."""
     while size > 1:
-        a, b = hull[size - 2], hull[size - 1]
-        if (times[b] - times[a]) * (n - a) < (times[n] - times[a]) * (b - a):
+        from_n, from_time = line[_HULL_N + size - 2], line[_HULL_TIME + size - 2]
+        to_last = (line[_HULL_TIME + size - 1] - from_time) * (n - from_n)
+        if to_last < (time - from_time) * (line[_HULL_N + size - 1] - from_n):
             break
         size -= 1
-    hull[size] = n
+    line[_HULL_N + size], line[_HULL_TIME + size] = n, time
     return size + 1
 
 
 @inlined
-def _descend(
-    hull: NDArray[np.int64], size: int, times: Floats, at: int, unit_cost: float, time_cost: float
-) -> tuple[int, float]:
-    """The cheapest place on the hull, starting from `at`, and its cost. Ties go to the left."""
+def _cost_at(line: Floats, at: int, costs: tuple[float, float]) -> float:
+    return costs[0] * line[_HULL_N + at] + costs[1] * line[_HULL_TIME + at]  # type: ignore[no-any-return]
+
+
+@inlined
+def _descend(line: Floats, size: int, at: int, costs: tuple[float, float]) -> int:
+    """The cheapest place on the hull, starting from `at`. Ties go to the left."""
     at = min(at, size - 1)
-    cost = unit_cost * hull[at] + time_cost * times[hull[at]]
-    while at + 1 < size and unit_cost * hull[at + 1] + time_cost * times[hull[at + 1]] < cost:
+    while at + 1 < size and _cost_at(line, at + 1, costs) < _cost_at(line, at, costs):
         at += 1
-        cost = unit_cost * hull[at] + time_cost * times[hull[at]]
-    while at and unit_cost * hull[at - 1] + time_cost * times[hull[at - 1]] <= cost * TIE:
+    while at and _cost_at(line, at - 1, costs) <= _cost_at(line, at, costs) * TIE:
         at -= 1
-        cost = unit_cost * hull[at] + time_cost * times[hull[at]]
-    return at, cost
+    return at
 
 
 @kernel
-def frontier_rows(stop: Flag, out: Floats, requirements: Floats, costs: Floats) -> None:
-    """out[:, i, j] is the `Cheapest` for requirements[i] at costs[i, j], or has k UNDECIDED.
+def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floats) -> None:
+    """out[:, i, j] is the `Cheapest` for requirements[i] at all_costs[i, j], or has k UNDECIDED.
 
     A requirement is a Question's first seven numbers and the most n. Costs are its last two.
     """
-    roots, cells = np.empty((MOST_N, MOST_K, 4)), np.empty((MOST_N, MOST_K, 3))
-    ks, us, times, risks = np.empty(MOST_N), np.empty(MOST_N), np.empty(MOST_N), np.empty(MOST_N)
-    hull = np.empty(MOST_N, np.int64)
-    roots_to, cells_to = 0, 0  # the n up to which each table is current
+    roots, cells, line = np.empty((MOST_N, MOST_K, 4)), np.empty((MOST_N, MOST_K, 2)), np.empty(_END)
+    roots_to, cells_to, line_to = 0, 0, 0  # the n up to which each table is current
     for i in range(len(requirements)):
         if stop[0]:
             return
         row = requirements[i]
         question = Question(row[0], row[1], row[2], (row[3], row[4]), row[5], row[6], 0.0, 0.0)
-        for field in range(5 if i else 0):
-            if row[field] != requirements[i - 1, field]:
-                roots_to, cells_to = roots_to * (field >= 3), 0
-        most, n, size, at = min(row[7], MOST_N - 1.0), 0, 0, 0
-        for j in range(costs.shape[1]):
-            unit_cost, time_cost, cost = costs[i, j, 0], math.exp(costs[i, j, 1]), math.inf
+        before = requirements[max(i - 1, 0)]
+        for field in range(5):  # three fields fix the roots, and two more the cells
+            if row[field] != before[field]:
+                roots_to, cells_to, line_to = roots_to * (field >= 3), 0, 0
+        if row[6] != before[6] and min(row[6], before[6]) < _MOST_LOG_TIME + 1.0:
+            line_to = 0  # the longest test has changed, and matters
+        most, n, size, at = int(min(row[7], MOST_N - 1.0)), 0, 0, 0
+        for j in range(all_costs.shape[1]):
+            costs, cost = (all_costs[i, j, 0], math.exp(all_costs[i, j, 1])), math.inf
             out[1, i, j] = UNDECIDED
-            if not (1e-100 < unit_cost < 1e100 and time_cost < 1e100):
+            if not (1e-100 < costs[0] < 1e100 and costs[1] < 1e100):
                 continue
             if size:
-                at, cost = _descend(hull, size, times, at, unit_cost, time_cost)
-            while unit_cost * (n + 1) < cost and n < most:
+                at = _descend(line, size, at, costs)
+                cost = _cost_at(line, at, costs)
+            while costs[0] * (n + 1) < cost and n < most:
                 n += 1
                 if n > cells_to:
                     for k in range(min(n, MOST_K)):
                         cells[n, k, 0] = math.nan
-                        roots[n, k, 0] = math.nan if n > roots_to else roots[n, k, 0]
+                        if n > roots_to:
+                            roots[n, k, 0] = roots[n, k, 2] = math.nan
                     roots_to, cells_to = max(n, roots_to), n
-                ks[n], times[n] = _frontier_point(question, n, roots, cells)
-                if times[n] < math.inf:
-                    us[n], risks[n] = cells[n, int(max(ks[n], 0.0)), 0], math.nan
-                    size = _add_to_hull(hull, size, times, n)
-                    cost = min(cost, unit_cost * n + time_cost * times[n])
-            if size and (unit_cost * (n + 1) >= cost or n == row[7]):
-                at, _ = _descend(hull, size, times, at, unit_cost, time_cost)
-                best = hull[at]
-                if math.isnan(risks[best]) and ks[best] != UNDECIDED:
-                    risks[best] = producer_risk(question, ks[best], best - ks[best], us[best])
-                out[0, i, j], out[1, i, j], out[2, i, j], out[3, i, j] = best, ks[best], us[best], risks[best]
+                if n > line_to or not line[_LEAST_GAP + n] < question.gap < line[_MOST_GAP + n]:
+                    _find_point(question, n, roots, cells, line)
+                    line_to = max(n, line_to)
+                line[_RISK + n] = math.nan
+                if line[_TIME + n] < math.inf:
+                    size = _add_to_hull(line, size, float(n), line[_TIME + n])
+                    if _cost_at(line, size - 1, costs) < cost:
+                        at, cost = size - 1, _cost_at(line, size - 1, costs)
+            if size and (costs[0] * (n + 1) >= cost or n == row[7]):
+                at = _descend(line, size, at, costs)
+                best = int(line[_HULL_N + at])
+                failures, u = line[_K + best], line[_LOG_TIME + best]
+                if math.isnan(line[_RISK + best]) and failures != UNDECIDED:
+                    line[_RISK + best] = producer_risk(question, failures, best - failures, u)
+                out[0, i, j], out[1, i, j], out[2, i, j] = best, failures, u
+                out[3, i, j] = line[_RISK + best]

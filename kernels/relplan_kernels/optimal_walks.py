@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from relplan_kernels.fixed import DRIFT
-from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.jit import merged, inlined, kernel, scalar
 from relplan_kernels.lifetimes import failed_by, log_time
 from relplan_kernels.optimal import Cheapest, Question, cost, earliest, producer_risk, question_in
 from relplan_kernels.rows import UNDECIDED, Flag, Floats
@@ -73,7 +73,7 @@ def _file(
     return count + 1
 
 
-@scalar
+@merged
 def _cheapest(question: Question, most: float, spans: Floats) -> Cheapest:
     law, gap, alpha = question.law, question.gap, question.alpha
     undecided = math.nan, UNDECIDED, math.nan, math.nan

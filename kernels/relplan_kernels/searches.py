@@ -138,5 +138,5 @@ def _least_risk(rows: Floats) -> Floats:
     relaxed = rows[level]
     relaxed[:, 1] = out[3, level] * (1.0 + 1e-9)
     out[3] = math.nan
-    out[:, level] = _run(optimal.cheapest_plan_rows, relaxed)
+    out[:3, level] = _run(optimal.cheapest_plan_rows, relaxed)[:3]
     return out

@@ -70,6 +70,13 @@ def log_share(p: float, q: float) -> float:
     return math.log(p) if p < 0.5 or 1.0 - p == q else math.log1p(-q)
 
 
+@inlined
+def stirling_series(over_x: float) -> float:
+    """`stirling_error` of x from 1 / x, to 4e-15 for x above 40."""
+    s = over_x * over_x
+    return over_x * (1 / 12 - s * (1 / 360 - s * (1 / 1260)))
+
+
 @scalar
 def stirling_error(x: float) -> float:
     """log Gamma(x + 1) less Stirling's approximation to it, for x > 0, to 1e-14."""

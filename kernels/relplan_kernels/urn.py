@@ -15,9 +15,9 @@ import math
 
 import numpy as np
 
-from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.jit import merged, inlined, kernel, scalar
 from relplan_kernels.rows import Flag, Floats
-from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_share, stirling_error
+from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_share, stirling_error, stirling_series
 
 Urn = tuple[float, float, float]
 
@@ -25,7 +25,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _LEAST_BLOCK = 1024.0  # fewer terms than this are cheaper to add up than to integrate
 _RUN = 256  # terms taken by recurrence before the pmf is computed afresh
 _FEW_FAILURES = 48.0
-_FEW_UNITS = 128.0
+_FEW_UNITS = 40.0
 
 
 @scalar
@@ -83,7 +83,7 @@ def mirrored(urn: Urn) -> Urn:
     return urn[1], urn[0], urn[2]
 
 
-@scalar
+@merged
 def _smooth_width(k: float, m: float, urn: Urn) -> float:
     """How many terms from k upward the pmf is smooth enough to integrate."""
     p, q, d = urn
@@ -94,7 +94,7 @@ def _smooth_width(k: float, m: float, urn: Urn) -> float:
     return np.floor(min(k, 0.5 * m, 3.0 / max(slope, math.sqrt(bend))))
 
 
-@scalar
+@merged
 def _block_sum(k: float, m: float, width: float, urn: Urn) -> float:
     """The sum of `width` terms from k upward: Gauss-Legendre, with Euler-Maclaurin's end terms."""
     total = 0.0
@@ -133,12 +133,18 @@ def _sum_above(k: float, m: float, at_k: float, urn: Urn) -> float:
         term = pmf(k, m, urn)
 
 
-@inlined
+@merged
 def _none_fail(n: float, urn: Urn) -> float:
     """pmf(0, n), by a short cut where there is one."""
     p, q, d = urn
     if d == 0.0:
         return math.exp(n * log_share(q, p))
+    if n > _FEW_UNITS and p < 0.5 and 1e-100 < d < 0.025 * q:
+        # Stirling's series for Gamma(b + n) Gamma(a + b) / (Gamma(b) Gamma(a + b + n)).
+        total = 1.0 + n * d
+        log = n * math.log1p(-p / total) + (q / d - 0.5) * math.log1p(p * n * d / (total * q))
+        log += stirling_series(d / (q + n * d)) - stirling_series(d / total) - p / d * math.log1p(n * d)
+        return math.exp(log - stirling_series(d / q) + stirling_series(d))
     if n > _FEW_UNITS or not 0.0 < d <= 1.0:
         return pmf(0.0, n, urn)
     # The product of (q + j d) / (1 + j d), two factors at a time to shorten the dependency chain.

@@ -38,12 +38,12 @@ def test_tails_match_the_oracle_over_wide_ranges(seed):
         assert_matches_oracle(int(k), n, p, 0.0 if rng.random() < 0.2 else d)
 
 
-@pytest.mark.parametrize("n", [128, 129, 400])
-@pytest.mark.parametrize("k", [0, 48, 49])
-@pytest.mark.parametrize("d", [0.0, 0.004, 1.0, 1.001])
+@pytest.mark.parametrize("n", [40, 41, 400])
+@pytest.mark.parametrize("k", [0, 39, 48, 49])
+@pytest.mark.parametrize("d", [0.0, 0.004, 0.017, 0.025, 1.0, 1.001])
 def test_tails_agree_where_the_short_cuts_hand_over(k, n, d):
     for p in (0.001, 0.3, 0.99):
-        assert_matches_oracle(k, n, p, d)
+        assert_matches_oracle(min(k, n), n, p, d)
 
 
 @pytest.mark.parametrize(
