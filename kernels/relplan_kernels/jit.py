@@ -12,20 +12,19 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 import scipy
-from numba.core import caching, event, types
+from numba.core import caching, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # nogil: kernels are serial and run on Python threads, since Numba's own thread pools do not
 # survive a fork or two calling threads. error_model: a division that may raise cannot vectorise.
-# The last three are spelt out because a function inherits unset options from its first caller.
+# The last two are spelt out because a function inherits unset options from its first caller.
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
     "fastmath": False,
     "forceinline": False,
-    "_nrt": True,
 }
 
 
@@ -101,9 +100,6 @@ event.register("numba:compile", _Notice())
 def _compiled(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(**_OPTIONS | options)(function)
     dispatcher._cache = _Cache(function)
-    # Numba would compile a function anew for each constant that it is called with.
-    resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve([*map(types.unliteral, args)], kws)
     return cast(Function, dispatcher)
 
 

@@ -5,10 +5,12 @@ A law is a tuple (kind, shape). The exponential is the Weibull with shape 1.
 
 import math
 
+import numpy as np
+
 from relplan_kernels.elementary import MOST_EXPONENT, exp_and_expm1, log, log_of
 from relplan_kernels.gamma import gamma_log_quantile, gamma_tails, log_normaliser
 from relplan_kernels.jit import fused, inlined, kernel, scalar
-from relplan_kernels.rows import Flag, Floats
+from relplan_kernels.rows import Flag, Floats, over_rows
 from relplan_kernels.special import log_gamma, log_share, normal_quantile
 
 Law = tuple[float, float]
@@ -77,9 +79,8 @@ def failed_by_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats, u: Floa
 
 
 @fused
-def _age_as_weibull(out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> None:
+def _age_weibull(failed: Floats, left: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> None:
     """q ^ (ratio ^ shape) and one less it, in three short loops that vectorise. NaN if extreme."""
-    failed, left = out[0], out[1]
     for i in range(p.size):
         power = shape[i] * log(ratio[i])
         usual = (abs(power) < MOST_EXPONENT) & (ratio[i] > 1e-300) & (ratio[i] < 1e300)
@@ -93,18 +94,33 @@ def _age_as_weibull(out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Flo
 
 
 @kernel
+def aged_weibull_rows(stop: Flag, out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> None:
+    _age_weibull(out[0], out[1], shape, p, q, ratio)
+
+
+@kernel
 def aged_rows(
     stop: Flag, out: Floats, kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
 ) -> None:
-    """The shares (failed, surviving) at `ratio` times the age at which they are (p, q)."""
-    _age_as_weibull(out, shape, p, q, ratio)
-    known, u = -1, math.nan
     for i in range(p.size):
         if ratio[i] == 1.0 or not min(p[i], q[i]) > 0.0:
             out[0, i], out[1, i] = p[i], q[i]
-        elif kind[i] == GAMMA or kind[i] == LOGNORMAL or not out[0, i] > 0.0:
+        else:
             law = kind[i], shape[i]
-            # Neighbouring rows of a grid often share the quantile, which is the slow part.
-            if known < 0 or law != (kind[known], shape[known]) or p[i] != p[known] or q[i] != q[known]:
-                known, u = i, log_time(law, p[i], q[i])
-            out[0, i], out[1, i] = failed_by(law, u + math.log(ratio[i]))
+            out[0, i], out[1, i] = failed_by(law, log_time(law, p[i], q[i]) + math.log(ratio[i]))
+
+
+def aged(kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> Floats:
+    """The shares (failed, surviving), stacked, at `ratio` times the age at which they are (p, q)."""
+    columns = kind, shape, p, q, ratio
+    if np.all(ratio == 1.0):
+        return np.stack(np.broadcast_arrays(p, q))
+    other = (kind == GAMMA) | (kind == LOGNORMAL)
+    if other.all():
+        return over_rows(aged_rows, 2, *columns)
+    dims = np.broadcast(*columns).shape
+    out = over_rows(aged_weibull_rows, 2, np.broadcast_to(shape, dims), p, q, ratio)
+    if other.any() or not out[0].min() > 0.0:
+        left = other | ~(out[0] > 0.0)
+        out[:, left] = over_rows(aged_rows, 2, *(np.broadcast_to(c, dims)[left] for c in columns))
+    return out

@@ -22,12 +22,12 @@ def _scan(
     best, best_u, least, most, best_stride = math.nan, math.nan, math.inf, 0.0, 1.0
     x = first
     while True:
-        plan = (k, x) if math.isnan(n) else (x, n - x)
+        failures, m = (k, x) if math.isnan(n) else (x, n - x)
         room = x if math.isnan(n) else min(x, n - x)
         ahead = stride if stride else max(1.0, np.floor(_STRIDE * room))
-        u = earliest(question.law, question.d, question.beta, *plan)
+        u = earliest(question.law, question.d, question.beta, failures, m)
         if u <= question.longest:
-            risk = producer_risk(question, *plan, u)
+            risk = producer_risk(question, failures, m, u)
             most = max(most, risk)
             if risk < least:
                 best, best_u, least, best_stride = x, u, risk, ahead

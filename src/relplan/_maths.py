@@ -36,12 +36,17 @@ log_mean = row_kernel("lifetimes", "log_mean", 1)
 """(dist, shape) -> the log mean life, at unit scale"""
 failed_by = row_kernel("lifetimes", "failed_by", 2)
 """(dist, shape, log time) -> p, q"""
-aged = row_kernel("lifetimes", "aged", 2)
-"""(dist, shape, p, q, ratio) -> p, q at ratio times the age"""
 gamma_tails = row_kernel("gamma", "gamma_tails", 2)
 """(a, x) -> P(a, x), Q(a, x)"""
 gamma_quantile = row_kernel("gamma", "gamma_quantile", 1)
 """(a, p, q) -> x"""
+
+
+def aged(dist: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> Floats:
+    """The (p, q) at `ratio` times the age at which a lot has them."""
+    from relplan_kernels import lifetimes
+
+    return lifetimes.aged(dist, shape, p, q, ratio)
 
 
 def nudged(
