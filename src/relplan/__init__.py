@@ -11,8 +11,13 @@ from relplan._errors import InputError, NoPlanError
 from relplan._version import __version__
 
 if TYPE_CHECKING:
+    from relplan._acceleration import arrhenius, coffin_manson, inverse_power
+    from relplan._analysis.audit import audit
+    from relplan._analysis.dispersion import DispersionFit, dispersion
+    from relplan._analysis.evidence import Evidence, evidence
     from relplan._catalog.read import lookup, scan
     from relplan._catalog.sweep import sweep
+    from relplan._catalog.verify import Verification, verify
     from relplan._distribution import betabinom_cdf, betabinom_pmf, betabinom_sf, matching_shape
     from relplan._families.blife import BLifePlan, blife
     from relplan._families.fixed import FixedPlan, fixed
@@ -26,8 +31,13 @@ if TYPE_CHECKING:
     from relplan._solve import solve, table
 
 _HOMES = {
+    "_acceleration": ("arrhenius", "coffin_manson", "inverse_power"),
+    "_analysis.audit": ("audit",),
+    "_analysis.dispersion": ("DispersionFit", "dispersion"),
+    "_analysis.evidence": ("Evidence", "evidence"),
     "_catalog.read": ("lookup", "scan"),
     "_catalog.sweep": ("sweep",),
+    "_catalog.verify": ("Verification", "verify"),
     "_distribution": ("betabinom_cdf", "betabinom_pmf", "betabinom_sf", "matching_shape"),
     "_families.blife": ("BLifePlan", "blife"),
     "_families.fixed": ("FixedPlan", "fixed"),
@@ -44,6 +54,8 @@ _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 __all__ = [
     "BLifePlan",
+    "DispersionFit",
+    "Evidence",
     "FixedPlan",
     "Grid",
     "GroupPlan",
@@ -54,13 +66,20 @@ __all__ = [
     "OptimalPlan",
     "Plan",
     "SequentialPlan",
+    "Verification",
     "__version__",
+    "arrhenius",
+    "audit",
     "betabinom_cdf",
     "betabinom_pmf",
     "betabinom_sf",
     "blife",
+    "coffin_manson",
+    "dispersion",
+    "evidence",
     "fixed",
     "group",
+    "inverse_power",
     "lookup",
     "matching_shape",
     "mtbf",
@@ -71,6 +90,7 @@ __all__ = [
     "solve",
     "sweep",
     "table",
+    "verify",
 ]
 
 if not TYPE_CHECKING:

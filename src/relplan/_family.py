@@ -62,6 +62,18 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Audit:
+    """How to judge a plan that somebody else chose."""
+
+    chosen: tuple[str, ...]
+    """The columns that are solved afresh for the best plan."""
+    effort: str
+    """The column that the best plan has least of."""
+    time: str | None = None
+    """The column that a printed table has rounded."""
+
+
+@dataclass(frozen=True)
 class Family:
     name: str
     summary: str
@@ -81,8 +93,7 @@ class Family:
     """The axes of a starter grid, as TOML values."""
     headline: tuple[str, ...]
     """The columns that state the plan, as a handbook cell shows them."""
-    effort: str | None = None
-    """The column that the best plan has least of. A family without one cannot be audited."""
+    audit: Audit | None = None
     rules: tuple[Rule, ...] = ()
     implied: Callable[[Block], Block] | None = None
     """Fills inputs that other inputs imply, before the defaults are filled."""

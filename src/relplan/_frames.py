@@ -1,11 +1,12 @@
 """A user's table in memory, checked against declared columns."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from relplan._block import Mask
 from relplan._columns import Column, Role, refuse_near_misses
 from relplan._errors import InputError
 from relplan._threads import for_columns
@@ -71,11 +72,11 @@ def _series(name: str, values: Any) -> pl.Series:
 
 
 def checked_series(
-    frame: pl.DataFrame, columns: Collection[Column], row_numbers: RowNumbers | None = None, threads: int = 1
+    frame: pl.DataFrame, columns: Collection[Column], row_numbers: RowNumbers | None = None, threads: int = 1, earlier: Sequence[tuple[int, str]] = ()
 ) -> dict[str, pl.Series]:
     """The input columns that `frame` has, in their declared types.
 
-    Raises one InputError that lists the bad rows together.
+    Raises one InputError that lists the bad rows together, with any `earlier` (row, cause).
     """
     refuse_near_misses(frame.columns, columns)
     inputs = [column for column in columns if column.role is not Role.RESULT]
@@ -99,13 +100,22 @@ def checked_series(
         for column, values, bad in checked
         for row in map(int, bad[:ROWS_LISTED])
     ]
-    if problems:
-        raise bad_rows_error(problems, sum(len(bad) for _, _, bad in checked), row_numbers)
+    if problems or earlier:
+        count = len(earlier) + sum(len(bad) for _, _, bad in checked)
+        raise bad_rows_error([*earlier, *problems], count, row_numbers)
     return {column.name: values.cast(DTYPES[column.kind]) for column, values, _ in checked}
 
 
 def is_constant(values: pl.Series) -> bool:
     return len(values) > 0 and not values.has_nulls() and bool((values == values[0]).all())
+
+
+def refuse_rows(causes: Iterable[tuple[Mask, str]], row_numbers: RowNumbers | None) -> None:
+    """Raise one InputError for the rows under any of the masks, each with its cause."""
+    found = [(np.flatnonzero(mask).tolist(), cause) for mask, cause in causes]
+    if count := sum(len(rows) for rows, _ in found):
+        problems = [(row, cause) for rows, cause in found for row in rows[:ROWS_LISTED]]
+        raise bad_rows_error(problems, count, row_numbers)
 
 
 def bad_rows_error(
@@ -128,7 +138,9 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     dtype = values.dtype
     if values.null_count() == len(values):
         return pl.Series(values.name, dtype=DTYPES[column.kind]).extend_constant(None, len(values))
-    if column.kind is str and (dtype in (pl.String, pl.Categorical, pl.Enum) or dtype.is_integer()):
+    if column.kind is str and dtype.is_float() and (values == values.floor()).all():
+        values = values.cast(pl.Int64, strict=False)  # pandas holds 17 as 17.0 beside an empty cell
+    if column.kind is str and (values.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean) or values.dtype.is_integer()):
         return values.cast(pl.String)
     if column.kind is not str and dtype.is_numeric():
         if dtype == pl.Float32 or dtype.is_decimal():

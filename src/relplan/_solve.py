@@ -15,7 +15,8 @@ from relplan._engine import Progress, broken_rules, make_block, solve_block
 from relplan._errors import InputError
 from relplan._families import family_named
 from relplan._family import Family
-from relplan._frames import ROWS_LISTED, RowNumbers, as_frame, bad_rows_error, checked_series
+from relplan._files.read import user_table
+from relplan._frames import RowNumbers, checked_series, refuse_rows
 from relplan._grid import Grid, GridSource, as_grid, grid_block
 from relplan._series import encoded_series, frame_of, series
 from relplan._threads import for_columns, thread_count
@@ -28,12 +29,14 @@ def solve(
 ) -> pl.DataFrame:
     """One plan for each row, in order.
 
-    `rows` is a Polars, Arrow or pandas table, or a mapping of arrays and scalars that broadcast.
-    A null means the default, or the quantity to solve for. The result holds the columns that
+    `rows` is a Polars, Arrow or pandas table, a mapping of arrays and scalars that broadcast, or
+    the path of a CSV, TSV, XLSX or Parquet file. A null means the default, or the quantity to solve for. The result holds the columns that
     relplan does not know, then the inputs with their defaults filled in, then the results.
     A row with no plan has a `status` that says why. `progress(done, total)` is called as rows finish.
     """
-    return solve_frame(family_named(family), as_frame(rows), threads, progress)
+    declared = family_named(family)
+    frame, row_numbers = user_table(rows, declared.columns.values())
+    return solve_frame(declared, frame, threads, progress, row_numbers)
 
 
 def solve_frame(
@@ -67,15 +70,12 @@ def series_block(family: Family, given: Mapping[str, pl.Series], rows: int) -> B
 
 
 def _refuse_broken_rows(family: Family, block: Block, row_numbers: RowNumbers | None) -> None:
-    problems, count = [], 0
-    for rule, mask in broken_rules((r for r in family.rules if r.in_tables == "refuse"), block):
-        if mask.all() and block.dims[0] > 1:
-            raise InputError(rule.message)
-        rows = np.flatnonzero(np.broadcast_to(mask, block.dims)).tolist()
-        problems += [(row, rule.message) for row in rows[:ROWS_LISTED]]
-        count += len(rows)
-    if count:
-        raise bad_rows_error(problems, count, row_numbers)
+    refusing = (rule for rule in family.rules if rule.in_tables == "refuse")
+    broken = [(np.broadcast_to(mask, block.dims), rule.message) for rule, mask in broken_rules(refusing, block)]
+    for mask, message in broken:
+        if mask.size > 1 and mask.all():
+            raise InputError(message)
+    refuse_rows(broken, row_numbers)
 
 
 def table(

@@ -10,7 +10,7 @@ from relplan._columns import Column, Role
 from relplan._engine import row_block, solve_here
 from relplan._families import one_point, shared
 from relplan._families.shared import MOST_N, count, differs, in_chamber, pass_rule, percent, stated_percent
-from relplan._family import Curve, Family, Row, Rule, column
+from relplan._family import Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import figure, number
 
@@ -163,7 +163,7 @@ FAMILY = Family(
         "time": "{ start = 1000, stop = 2000, step = 500 }",
     },
     headline=("n", "k", "time", "fraction", "life", "confidence", "median_reliability"),
-    effort="time",
+    audit=Audit(("n",), effort="n", time="time"),
     rules=(
         Rule(
             _too_many_unknowns,

@@ -9,7 +9,7 @@ from relplan._columns import Column
 from relplan._engine import row_block, solve_here
 from relplan._families import shared, two_point
 from relplan._families.shared import MOST_N, count, cut_down, in_chamber, pass_rule
-from relplan._family import INFEASIBLE, Curve, Family, Row, Rule, column
+from relplan._family import INFEASIBLE, Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import number
 
@@ -144,7 +144,7 @@ FAMILY = Family(
         "dispersion": "{ start = 0.0, stop = 0.006, step = 0.002 }",
     },
     headline=("n", "k"),
-    effort="n",
+    audit=Audit(("n", "k"), effort="n"),
     rules=(
         shared.R0_ABOVE_R1,
         shared.K_BELOW_N,

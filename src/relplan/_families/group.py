@@ -10,7 +10,7 @@ from relplan._block import Block, Floats, Results
 from relplan._columns import Column, Role
 from relplan._families import shared
 from relplan._families.shared import count, in_chamber, judged, percent, risk_line
-from relplan._family import OK, OVER_LIMIT, TIE, Curve, Family, Row, Rule, column
+from relplan._family import OK, OVER_LIMIT, TIE, Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import number
 
@@ -203,7 +203,7 @@ FAMILY = Family(
         "beta": "[0.25, 0.10, 0.05, 0.01]",
     },
     headline=("groups", "k", "time_ratio", "min_time_ratio"),
-    effort="n",
+    audit=Audit(("groups", "k"), effort="n", time="time_ratio"),
     rules=(
         Rule(
             lambda b: ~b.has("time_ratio") & ~(b.has("groups") & b.has("k")),

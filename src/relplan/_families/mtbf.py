@@ -10,7 +10,7 @@ from relplan._block import Block, Floats, Mask, Results
 from relplan._columns import Column, Role
 from relplan._families import shared
 from relplan._families.shared import count, differs, in_chamber, judged, percent, risk_line, stated_percent
-from relplan._family import OVER_LIMIT, Curve, Family, Row, Rule, column
+from relplan._family import OVER_LIMIT, Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import figure, number
 
@@ -209,7 +209,7 @@ FAMILY = Family(
         "beta": "[0.1, 0.2, 0.3]",
     },
     headline=("k", "time", "discrimination", "accept_prob"),
-    effort="time",
+    audit=Audit(("k", "time"), effort="time", time="time"),
     rules=(
         Rule(
             lambda b: ~(b.has("discrimination") | b.has("k") | b.has("time")),

@@ -11,7 +11,7 @@ from relplan._columns import Column, Role
 from relplan._families import fixed, shared, two_point
 from relplan._families.lots import lots_at
 from relplan._families.shared import count, in_chamber, judged, pass_rule
-from relplan._family import OK, OVER_LIMIT, TIE, Curve, Family, Row, Rule, column
+from relplan._family import OK, OVER_LIMIT, TIE, Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import figure, number
 
@@ -182,7 +182,7 @@ FAMILY = Family(
         "time_cost": "[1, 5]",
     },
     headline=("n", "k", "time", "cost"),
-    effort="cost",
+    audit=Audit(("n", "k", "time"), effort="cost", time="time"),
     rules=(
         shared.R0_ABOVE_R1,
         shared.K_BELOW_N,

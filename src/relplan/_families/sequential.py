@@ -10,7 +10,7 @@ from relplan._block import Block, Floats, Results
 from relplan._columns import Column, Role
 from relplan._families import mtbf, shared
 from relplan._families.shared import count, in_chamber, judged
-from relplan._family import OVER_LIMIT, Curve, Family, Row, Rule, column
+from relplan._family import OVER_LIMIT, Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import figure, number
 
@@ -201,7 +201,7 @@ FAMILY = Family(
         "beta": "[0.1, 0.2, 0.3]",
     },
     headline=_LINES,
-    effort="expected_time_good",
+    audit=Audit(_LINES, effort="expected_time_good", time="accept_intercept"),
     rules=(
         Rule(
             lambda b: b.has("elapsed") != b.has("failures"),

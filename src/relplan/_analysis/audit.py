@@ -1,0 +1,88 @@
+"""Judge plans that somebody else chose."""
+
+import math
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from relplan._block import Block, Floats, Mask
+from relplan._columns import Column, Role
+from relplan._engine import Progress, broken_rules, row_at, solve_block
+from relplan._errors import InputError
+from relplan._families import family_named
+from relplan._family import OK, TIE, Audit, Family
+from relplan._files.read import user_table
+from relplan._frames import ROWS_LISTED, RowNumbers, bad_rows_error
+from relplan._series import encoded_series, frame_of, series
+from relplan._solve import series_block, solve_frame
+from relplan._threads import thread_count
+
+SLACK = Column("slack", "Relative error forgiven in a printed time, and in the cost", "[0, 0.5]", default=0.005)
+VERDICT = Column("verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe"))
+
+
+def audit(family: str, rows: Any, *, slack: float = 0.005, progress: Progress | None = None) -> pl.DataFrame:
+    """Given plans, with their true risks, the best plan in `best_` columns, and a `verdict`.
+
+    `rows` is a table, as for `solve`, or the path of a file. A plan is `unsafe` if it breaks a risk,
+    `wasteful` if a smaller or cheaper one keeps both, and otherwise `optimal`. `slack` forgives
+    rounding: a time within that share of one that keeps the risks, or an excess cost of that share.
+    Whole numbers are not rounded in print, so `fixed` plans get no slack. A row with no plan at
+    all gets no verdict.
+    """
+    declared, slack = family_named(family), float(SLACK.check(slack))
+    if not (terms := declared.audit):
+        raise InputError(f"The {declared.name} family has no plan to audit.")
+    frame, row_numbers = user_table(rows, declared.columns.values())
+    needed = list(dict.fromkeys([*terms.chosen, *filter(None, [terms.time])]))
+    if missing := [name for name in needed if name not in frame.columns]:
+        raise InputError(f"An audit of {declared.name} plans needs the columns {', '.join(missing)}.")
+    solved = solve_frame(declared, frame, progress=progress, row_numbers=row_numbers)
+    block = series_block(declared, solved.to_dict(), solved.height)
+    absent = np.array([frame[name].is_null().to_numpy() for name in needed])
+    blank = absent[: len(terms.chosen)].all(axis=0)
+    _refuse_unjudgeable(declared, block, needed, absent & ~blank, blank, row_numbers)
+
+    best = _solved(declared, block.replace(**dict.fromkeys(terms.chosen, math.nan)))
+    effort = encoded_series(declared.columns[terms.effort], solved[terms.effort])
+    allowed = best[terms.effort] * (TIE + (slack if terms.time else 0))
+    wasteful = (best["status"] == OK) & (effort > allowed)
+    safe = (solved["status"] == "ok").to_numpy()
+    if terms.time:
+        safe = safe | _forgiven(declared, terms, block, slack)
+    verdict = np.where(blank, np.nan, np.where(safe, wasteful, 2.0))
+    added = [
+        series(declared.columns[name], best[name], block.dims).alias(f"best_{name}")
+        for name in dict.fromkeys([*terms.chosen, terms.effort])
+    ] + [series(VERDICT, verdict, block.dims)]
+    kept = [each for each in solved if each.name not in {each.name for each in added}]
+    return frame_of([*kept, *added], solved.height)
+
+
+def _solved(family: Family, block: Block) -> dict[str, Floats]:
+    return solve_block(family, block, thread_count(None))
+
+
+def _forgiven(family: Family, terms: Audit, block: Block, slack: float) -> Mask:
+    """Whether the plan keeps its risks at some time within `slack` of the printed one."""
+    name = str(terms.time)
+    printed = block.columns[name]
+    shortest = _solved(family, block.replace(**{name: math.nan}))
+    near = (shortest["status"] == OK) & (np.abs(printed / shortest[name] - 1) <= slack)
+    shorter = _solved(family, block.replace(**{name: printed * (1 - slack)}))
+    return np.asarray(near | (shorter["status"] == OK))
+
+
+def _refuse_unjudgeable(
+    family: Family, block: Block, needed: list[str], absent: Mask, blank: Mask, row_numbers: RowNumbers | None
+) -> None:
+    causes = [(mask, f"{name} is empty, so there is no plan to audit.") for name, mask in zip(needed, absent, strict=True)]
+    causes += [(mask & ~blank, rule.message) for rule, mask in broken_rules(family.rules, block)]
+    problems = [
+        (row, message.format(**row_at(family, block, {}, row)))
+        for mask, message in causes
+        for row in np.flatnonzero(mask)[:ROWS_LISTED].tolist()
+    ]
+    if problems:
+        raise bad_rows_error(problems, sum(int(mask.sum()) for mask, _ in causes), row_numbers)
