@@ -12,7 +12,11 @@ DISTS = ("weibull", "gamma", "lognormal", "exponential")
 
 
 def reference(name):
-    return pl.read_csv(DATA / f"{name}.csv", infer_schema_length=None, schema_overrides={"table": pl.String, "printed_scheme": pl.String})
+    return pl.read_csv(
+        DATA / f"{name}.csv",
+        infer_schema_length=None,
+        schema_overrides={"table": pl.String, "printed_scheme": pl.String},
+    )
 
 
 def close(value, rel=1e-9):
@@ -26,11 +30,16 @@ def log_uniform(rng, low, high, size=None):
 
 def random_law(rng):
     dist = DISTS[rng.integers(4)]
-    return {"dist": dist, "shape": 1.0 if dist == "exponential" else float(log_uniform(rng, 0.4, 5))}
+    return {
+        "dist": dist,
+        "shape": 1.0 if dist == "exponential" else float(log_uniform(rng, 0.4, 5)),
+    }
 
 
 def close_row(row):
-    return {name: close(value) if isinstance(value, float) else value for name, value in row.items()}
+    return {
+        name: close(value) if isinstance(value, float) else value for name, value in row.items()
+    }
 
 
 def assert_same_plans(left, right):

@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from relplan_kernels.inverse import least_k, least_n
-from relplan_kernels.jit import merged, inlined, kernel, scalar
+from relplan_kernels.jit import inlined, kernel, merged
 from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, UNDECIDED, Flag, Floats
 from relplan_kernels.separation import inseparable
 from relplan_kernels.urn import Urn, pmf, tails
@@ -32,7 +32,9 @@ _SUSPECT_K = 6.0  # from here on it pays to ask whether a plan exists at all
 
 
 @inlined
-def settled(n: float, k: float, producer: float, consumer: float, alpha: float, beta: float, steps: float) -> Answer:
+def settled(
+    n: float, k: float, producer: float, consumer: float, alpha: float, beta: float, steps: float
+) -> Answer:
     """The answer from a search that used limits wider by DRIFT, if drift cannot have changed it.
 
     No smaller plan keeps even the wider limits, so this one is optimal if it clearly keeps the
@@ -51,7 +53,9 @@ def no_plan(status: float) -> Answer:
 
 
 @inlined
-def step(n: float, k: float, at_k: float, risk: float, urn: Urn, rises: bool) -> tuple[float, float]:
+def step(
+    n: float, k: float, at_k: float, risk: float, urn: Urn, rises: bool
+) -> tuple[float, float]:
     """P(X = k) and P(X > k) after one more unit, with k raised by one if it `rises`."""
     p, q, d = urn
     divisor = k + 1.0 if rises else n + 1.0 - k
@@ -70,7 +74,14 @@ def must_rise(n: float, k: float, at_k: float, risk: float, urn: Urn, limit: flo
 
 @merged
 def _walk(
-    n: float, k: float, good: Urn, bad: Urn, risks: tuple[float, float], alpha: float, beta: float, most: float
+    n: float,
+    k: float,
+    good: Urn,
+    bad: Urn,
+    risks: tuple[float, float],
+    alpha: float,
+    beta: float,
+    most: float,
 ) -> tuple[float, float]:
     """The next n after this one that may hold a plan, and a lower bound on its K(n).
 

@@ -51,7 +51,9 @@ def _first_term(state: Floats, j: int, urn: int, sums: int) -> None:
     y = p * n * (total * good * over_all)
     power = n * (state[urn + _LOG_Q + j] - p * state[_SHARE + j])
     power += (good - 0.5 * d) * y * twice_atanh_over_x(y * d)
-    power += stirling_series(d * wide * over_all * total) - stirling_series(d * wide * over_all * good)
+    power += stirling_series(d * wide * over_all * total) - stirling_series(
+        d * wide * over_all * good
+    )
     state[sums + _TERM + j] = max(power - state[urn + _ERROR + j], -600.0)
 
 
@@ -112,7 +114,10 @@ def _round(state: Floats, lanes: int) -> None:
     for j in range(lanes):
         _first_term(state, j, _BAD, _SUMS_BAD)
     for j in range(lanes):
-        good, bad = (exp_and_expm1(state[_SUMS_GOOD + j])[0], exp_and_expm1(state[_SUMS_BAD + j])[0])
+        good, bad = (
+            exp_and_expm1(state[_SUMS_GOOD + j])[0],
+            exp_and_expm1(state[_SUMS_BAD + j])[0],
+        )
         state[_SUMS_GOOD + _TERM + j] = state[_SUMS_GOOD + _SUM + j] = good
         state[_SUMS_BAD + _TERM + j] = state[_SUMS_BAD + _SUM + j] = bad
         state[_SUMS_GOOD + _DIVISOR + j] = state[_SUMS_BAD + _DIVISOR + j] = 1.0

@@ -32,12 +32,21 @@ def _step_all(state: Floats) -> None:
         producer, consumer = state[_PRODUCER + j], state[_CONSUMER + j]
         live = 1.0 if consumer > state[_BETA + j] else 0.0
         m, kd, total = n - k, k * d, 1.0 + n * d
-        fail0, fail1 = state[_AT0 + j] * (state[_P0 + j] + kd), state[_AT1 + j] * (state[_P1 + j] + kd)
-        pass0, pass1 = state[_AT0 + j] * (state[_Q0 + j] + m * d), state[_AT1 + j] * (state[_Q1 + j] + m * d)
+        fail0, fail1 = (
+            state[_AT0 + j] * (state[_P0 + j] + kd),
+            state[_AT1 + j] * (state[_P1 + j] + kd),
+        )
+        pass0, pass1 = (
+            state[_AT0 + j] * (state[_Q0 + j] + m * d),
+            state[_AT1 + j] * (state[_Q1 + j] + m * d),
+        )
         rises = fail0 > (state[_ALPHA + j] - producer) * total
         share = live / (total * ((k if rises else m) + 1.0))
         moved, grown = share * (-m if rises else m + 1.0), share * (n + 1.0)
-        state[_PRODUCER + j], state[_CONSUMER + j] = producer + fail0 * moved, consumer - fail1 * moved
+        state[_PRODUCER + j], state[_CONSUMER + j] = (
+            producer + fail0 * moved,
+            consumer - fail1 * moved,
+        )
         state[_AT0 + j] = (fail0 if rises else pass0) * grown
         state[_AT1 + j] = (fail1 if rises else pass1) * grown
         state[_N + j], state[_K + j] = n + live, k + (live if rises else 0.0)
@@ -66,7 +75,9 @@ def lanes_rows(
             i = rows[j]
             if i >= 0:
                 risks = state[_PRODUCER + j], state[_CONSUMER + j]
-                answer = settled(state[_N + j], state[_K + j], *risks, alpha[i], beta[i], state[_N + j])
+                answer = settled(
+                    state[_N + j], state[_K + j], *risks, alpha[i], beta[i], state[_N + j]
+                )
                 out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = answer
                 rows[j], state[_CONSUMER + j], busy = -1, 0.0, busy - 1
             while waiting < p0.size and rows[j] < 0:

@@ -9,7 +9,13 @@ import math
 
 from relplan_kernels.jit import kernel, scalar
 from relplan_kernels.rows import Flag, Floats
-from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_gamma, normal_quantile, stirling_error
+from relplan_kernels.special import (
+    LOG_ROOT_TWO_PI,
+    deviance,
+    log_gamma,
+    normal_quantile,
+    stirling_error,
+)
 
 _SMALL_SHAPE = 16.0
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from relplan_kernels.inverse import least_k
-from relplan_kernels.jit import merged, kernel, scalar
-from relplan_kernels.rows import INFEASIBLE, OK, TIE, OVER_LIMIT, Flag, Floats
+from relplan_kernels.jit import kernel, merged
+from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, Flag, Floats
 from relplan_kernels.special import log_share
 from relplan_kernels.urn import Urn, tails
 

@@ -96,7 +96,11 @@ def failure_probability(
     The secant method on the logarithm of the smaller tail against the log odds of p, inside a
     bracket. The relative error of p and q is about 1e-14.
     """
-    x = math.log(odds) if 1e-300 < odds < 1e300 else _guess_log_odds(k, n, d, normal_quantile(lower, upper))
+    x = (
+        math.log(odds)
+        if 1e-300 < odds < 1e300
+        else _guess_log_odds(k, n, d, normal_quantile(lower, upper))
+    )
     low, high, reach = -_MOST_LOG_ODDS, _MOST_LOG_ODDS, 1.0
     last_x, last_miss = math.nan, math.nan
     for step in range(200):
@@ -154,6 +158,8 @@ def failure_probability_rows(
         if stop[0]:
             return
         if k[i] < n[i] and lower[i] >= 0.0:
-            out[0, i], out[1, i] = failure_probability(k[i], n[i], d[i], lower[i], upper[i], math.nan)
+            out[0, i], out[1, i] = failure_probability(
+                k[i], n[i], d[i], lower[i], upper[i], math.nan
+            )
         else:
             out[0, i] = out[1, i] = math.nan

@@ -79,7 +79,9 @@ def failed_by_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats, u: Floa
 
 
 @fused
-def _age_weibull(failed: Floats, left: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> None:
+def _age_weibull(
+    failed: Floats, left: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
+) -> None:
     """q ^ (ratio ^ shape) and one less it, in three short loops that vectorise. NaN if extreme."""
     for i in range(p.size):
         power = shape[i] * log(ratio[i])
@@ -94,7 +96,9 @@ def _age_weibull(failed: Floats, left: Floats, shape: Floats, p: Floats, q: Floa
 
 
 @kernel
-def aged_weibull_rows(stop: Flag, out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> None:
+def aged_weibull_rows(
+    stop: Flag, out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
+) -> None:
     _age_weibull(out[0], out[1], shape, p, q, ratio)
 
 

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relplan_kernels.inverse import failure_probability
-from relplan_kernels.jit import merged, inlined, kernel, scalar
+from relplan_kernels.jit import inlined, kernel, merged
 from relplan_kernels.lifetimes import Law, failed_by, log_time
 from relplan_kernels.rows import TIE, Flag, Floats
 from relplan_kernels.urn import tails

@@ -16,7 +16,7 @@ import math
 import numpy as np
 
 from relplan_kernels.inverse import failure_probability
-from relplan_kernels.jit import merged, fused, inlined, kernel
+from relplan_kernels.jit import fused, inlined, kernel, merged
 from relplan_kernels.lifetimes import log_time
 from relplan_kernels.optimal import Question, producer_risk
 from relplan_kernels.rows import TIE, UNDECIDED, Flag, Floats
@@ -33,7 +33,9 @@ _K, _LOG_TIME, _TIME, _RISK, _LEAST_GAP, _MOST_GAP, _HULL_N, _HULL_TIME, _END = 
 
 
 @merged
-def _solve_roots(roots: Floats, n: int, k: int, side: int, d: float, lower: float, upper: float) -> None:
+def _solve_roots(
+    roots: Floats, n: int, k: int, side: int, d: float, lower: float, upper: float
+) -> None:
     """Store a root's (p, q) at `side`. Along n, q / p is nearly a straight line: a warm start."""
     guess = math.nan
     if n > k + 2:
@@ -112,7 +114,11 @@ def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floa
 
     A requirement is a Question's first seven numbers and the most n. Costs are its last two.
     """
-    roots, cells, line = np.empty((MOST_N, MOST_K, 4)), np.empty((MOST_N, MOST_K, 2)), np.empty(_END)
+    roots, cells, line = (
+        np.empty((MOST_N, MOST_K, 4)),
+        np.empty((MOST_N, MOST_K, 2)),
+        np.empty(_END),
+    )
     roots_to, cells_to, line_to = 0, 0, 0  # the n up to which each table is current
     for i in range(len(requirements)):
         if stop[0]:

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from relplan_kernels.fixed import DRIFT
-from relplan_kernels.jit import merged, inlined, kernel, scalar
+from relplan_kernels.jit import inlined, kernel, merged
 from relplan_kernels.lifetimes import failed_by, log_time
 from relplan_kernels.optimal import Cheapest, Question, cost, earliest, producer_risk, question_in
 from relplan_kernels.rows import UNDECIDED, Flag, Floats
@@ -78,7 +78,12 @@ def _cheapest(question: Question, most: float, spans: Floats) -> Cheapest:
     law, gap, alpha = question.law, question.gap, question.alpha
     undecided = math.nan, UNDECIDED, math.nan, math.nan
     best, best_cost, count = undecided, math.inf, 0
-    start, end, good, bad = -math.inf, question.longest, (0.0, 1.0), failed_by(law, question.longest)
+    start, end, good, bad = (
+        -math.inf,
+        question.longest,
+        (0.0, 1.0),
+        failed_by(law, question.longest),
+    )
     cut = min(log_time(law, 0.2, 0.8), end)
     for _ in range(_MOST_SPLITS):
         if start < cut:
@@ -94,9 +99,16 @@ def _cheapest(question: Question, most: float, spans: Floats) -> Cheapest:
         good, bad = (spans[count, 5], spans[count, 6]), (spans[count, 7], spans[count, 8])
         if n == most:
             break
-        affordable = math.log(best_cost * (1.0 + 2.0 * DRIFT) - question.unit_cost * n) - question.log_time_cost
+        affordable = (
+            math.log(best_cost * (1.0 + 2.0 * DRIFT) - question.unit_cost * n)
+            - question.log_time_cost
+        )
         if (min(end, affordable) - start) * n > _SHORT * gap:
-            cut = min(start + _STRIDE * gap, 0.5 * (start + end)) if start > -math.inf else end - _STRIDE * gap
+            cut = (
+                min(start + _STRIDE * gap, 0.5 * (start + end))
+                if start > -math.inf
+                else end - _STRIDE * gap
+            )
             continue
         if affordable < end:  # a walk is cheaper than solving for the time, and often settles it
             cut = end = affordable

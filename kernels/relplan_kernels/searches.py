@@ -10,7 +10,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from relplan_kernels import fixed, fixed_grid, fixed_jumps, fixed_lanes, optimal, optimal_fallback, optimal_grid, optimal_walks
+from relplan_kernels import (
+    fixed,
+    fixed_grid,
+    fixed_jumps,
+    fixed_lanes,
+    optimal,
+    optimal_fallback,
+    optimal_grid,
+    optimal_walks,
+)
 from relplan_kernels.rows import OK, UNDECIDED, Floats, call, over_rows
 
 Urns = tuple[Floats, Floats, Floats]
@@ -73,7 +82,9 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
     return out
 
 
-def _settle(out: Floats, kernel: Callable[..., None], columns: Sequence[ArrayLike], least: int) -> None:
+def _settle(
+    out: Floats, kernel: Callable[..., None], columns: Sequence[ArrayLike], least: int
+) -> None:
     """Give the UNDECIDED rows to another kernel, if there are at least so many."""
     left = out[0] == UNDECIDED
     count = np.count_nonzero(left)
@@ -107,7 +118,9 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
             rows = np.stack([np.broadcast_to(each, shape)[where] for each in columns], axis=1)
             out[:, *where] = search(rows)
 
-    settle(partial(_run, optimal_walks.walks_rows), (out[1] == UNDECIDED) & ~imposed, _ROWS_FOR_WALKS)
+    settle(
+        partial(_run, optimal_walks.walks_rows), (out[1] == UNDECIDED) & ~imposed, _ROWS_FOR_WALKS
+    )
     settle(partial(_run, optimal.cheapest_plan_rows), out[1] == UNDECIDED, 1)
     if imposed.any():
         settle(_least_risk, np.isnan(out[0]) & imposed, 1)

@@ -90,7 +90,9 @@ def _widened(lines: Lines, accepting: bool, mtbf: float, limit: float) -> Lines:
     while True:
         steps = high if high - low <= 1.0 else min(low + reach, np.floor(0.5 * (low + high)))
         moved = steps / STEPS_PER_MTBF
-        trial = (slope, moved, reject, k, longest) if accepting else (slope, accept, moved, k, longest)
+        trial = (
+            (slope, moved, reject, k, longest) if accepting else (slope, accept, moved, k, longest)
+        )
         if steps == high:
             return trial
         passed, failed, _ = _outcome_of(trial, mtbf)

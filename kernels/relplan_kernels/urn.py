@@ -15,9 +15,15 @@ import math
 
 import numpy as np
 
-from relplan_kernels.jit import merged, inlined, kernel, scalar
+from relplan_kernels.jit import inlined, kernel, merged, scalar
 from relplan_kernels.rows import Flag, Floats
-from relplan_kernels.special import LOG_ROOT_TWO_PI, deviance, log_share, stirling_error, stirling_series
+from relplan_kernels.special import (
+    LOG_ROOT_TWO_PI,
+    deviance,
+    log_share,
+    stirling_error,
+    stirling_series,
+)
 
 Urn = tuple[float, float, float]
 
@@ -143,7 +149,11 @@ def _none_fail(n: float, urn: Urn) -> float:
         # Stirling's series for Gamma(b + n) Gamma(a + b) / (Gamma(b) Gamma(a + b + n)).
         total = 1.0 + n * d
         log = n * math.log1p(-p / total) + (q / d - 0.5) * math.log1p(p * n * d / (total * q))
-        log += stirling_series(d / (q + n * d)) - stirling_series(d / total) - p / d * math.log1p(n * d)
+        log += (
+            stirling_series(d / (q + n * d))
+            - stirling_series(d / total)
+            - p / d * math.log1p(n * d)
+        )
         return math.exp(log - stirling_series(d / q) + stirling_series(d))
     if n > _FEW_UNITS or not 0.0 < d <= 1.0:
         return pmf(0.0, n, urn)

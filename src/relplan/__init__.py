@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     from relplan._families.sequential import SequentialPlan, sequential
     from relplan._grid import Grid
     from relplan._plan import Plan
+    from relplan._reports.catalog_plots import plot_heatmap, plot_lines
+    from relplan._reports.handbook import handbook
+    from relplan._reports.plan_plots import plot_oc, plot_sequential, plot_tradeoff, plot_weibull
     from relplan._solve import solve, table
 
 _HOMES = {
@@ -48,6 +51,9 @@ _HOMES = {
     "_families.sequential": ("SequentialPlan", "sequential"),
     "_grid": ("Grid",),
     "_plan": ("Plan",),
+    "_reports.handbook": ("handbook",),
+    "_reports.catalog_plots": ("plot_heatmap", "plot_lines"),
+    "_reports.plan_plots": ("plot_oc", "plot_sequential", "plot_tradeoff", "plot_weibull"),
     "_solve": ("solve", "table"),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
@@ -79,12 +85,19 @@ __all__ = [
     "evidence",
     "fixed",
     "group",
+    "handbook",
     "inverse_power",
     "lookup",
     "matching_shape",
     "mtbf",
     "odds",
     "optimal",
+    "plot_heatmap",
+    "plot_lines",
+    "plot_oc",
+    "plot_sequential",
+    "plot_tradeoff",
+    "plot_weibull",
     "scan",
     "sequential",
     "solve",

@@ -44,11 +44,15 @@ def _checked(law: str, *values: ArrayLike) -> list[Floats]:
 
 def _factor(log: Floats) -> Any:
     if (np.abs(log) > 700).any():
-        raise InputError("The factor is beyond the range of a float. Check the units of the inputs.")
+        raise InputError(
+            "The factor is beyond the range of a float. Check the units of the inputs."
+        )
     return np.exp(log) if log.ndim else float(np.exp(log))
 
 
-def arrhenius(*, activation_energy: ArrayLike, use_celsius: ArrayLike, test_celsius: ArrayLike) -> Any:
+def arrhenius(
+    *, activation_energy: ArrayLike, use_celsius: ArrayLike, test_celsius: ArrayLike
+) -> Any:
     """The factor for heat: exp(E / k (1 / T_use - 1 / T_test)), with E in eV. Arrays broadcast."""
     energy, use, test = _checked("arrhenius", activation_energy, use_celsius, test_celsius)
     return _factor(energy / BOLTZMANN * (1 / (use + ZERO_CELSIUS) - 1 / (test + ZERO_CELSIUS)))

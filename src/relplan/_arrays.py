@@ -31,6 +31,8 @@ def checked_together(*arguments: tuple[Column, ArrayLike]) -> list[Floats]:
     try:
         np.broadcast(*arrays)
     except ValueError:
-        shapes = (f"{c.name} {array.shape}" for (c, _), array in zip(arguments, arrays, strict=True))
+        shapes = (
+            f"{c.name} {array.shape}" for (c, _), array in zip(arguments, arrays, strict=True)
+        )
         raise InputError(f"The shapes do not broadcast: {', '.join(shapes)}.") from None
     return arrays

@@ -70,7 +70,9 @@ class Block:
     def take(self, mask: Mask) -> "Block":
         """The rows under a mask of shape `dims`, as a list."""
         taken = {
-            name: values.reshape(()) if values.size == 1 else np.broadcast_to(values, self.dims)[mask]
+            name: values.reshape(())
+            if values.size == 1
+            else np.broadcast_to(values, self.dims)[mask]
             for name, values in self.columns.items()
         }
         return Block(taken, (int(np.count_nonzero(mask)),))

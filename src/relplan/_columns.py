@@ -49,6 +49,8 @@ class Column:
     """The direction in which a solved value can be rounded and still keep its promise."""
     stands_for: str | None = None
     """For a result that is itself a test time: the input that it could be given as."""
+    set_by: str | None = None
+    """An input that fixes this one, which then counts as given."""
     mistaken_as: tuple[str, ...] = ()
     """Other names that users try for it, beyond misspellings."""
 

@@ -18,9 +18,7 @@ _N = Column("n", "Units", "[0, 1e8]", kind=int)
 _P = Column("p", "Mean failure probability", "[0, 1]")
 
 
-def _evaluate(
-    which: int, outside: tuple[float, float], *arguments: ArrayLike
-) -> Floats | float:
+def _evaluate(which: int, outside: tuple[float, float], *arguments: ArrayLike) -> Floats | float:
     k, n, p, d = checked_together(*zip((_K, _N, _P, DISPERSION), arguments, strict=True))
     inside = _maths.tails(np.clip(k, 0, n), n, p, 1 - p, d)[which]
     values: Any = np.where(k < 0, outside[0], np.where(k > n, outside[1], inside))

@@ -93,6 +93,9 @@ class Family:
     """The axes of a starter grid, as TOML values."""
     headline: tuple[str, ...]
     """The columns that state the plan, as a handbook cell shows them."""
+    rows: tuple[str, ...]
+    across: tuple[str, ...]
+    """The axes that a handbook's tables have down and across by default, outermost first."""
     audit: Audit | None = None
     rules: tuple[Rule, ...] = ()
     implied: Callable[[Block], Block] | None = None

@@ -56,7 +56,9 @@ def _broadcast(mapping: Mapping[str, Any]) -> pl.DataFrame:
             values = np.ravel(values)
         column = _series(name, values if own or isinstance(values, np.ndarray) else [values])
         if own != shape:
-            column = column.gather(np.broadcast_to(np.arange(len(column)).reshape(own), shape).ravel())
+            column = column.gather(
+                np.broadcast_to(np.arange(len(column)).reshape(own), shape).ravel()
+            )
         series.append(column)
     return pl.DataFrame(series)
 
@@ -72,7 +74,11 @@ def _series(name: str, values: Any) -> pl.Series:
 
 
 def checked_series(
-    frame: pl.DataFrame, columns: Collection[Column], row_numbers: RowNumbers | None = None, threads: int = 1, earlier: Sequence[tuple[int, str]] = ()
+    frame: pl.DataFrame,
+    columns: Collection[Column],
+    row_numbers: RowNumbers | None = None,
+    threads: int = 1,
+    earlier: Sequence[tuple[int, str]] = (),
 ) -> dict[str, pl.Series]:
     """The input columns that `frame` has, in their declared types.
 
@@ -96,7 +102,12 @@ def checked_series(
     present = [c for c in inputs if c.name in frame.columns]
     checked = for_columns(check, present, frame.height, threads)
     problems = [
-        (row, f"{column.name} is empty, and has no default." if values[row] is None else column.complaint(values[row]))
+        (
+            row,
+            f"{column.name} is empty, and has no default."
+            if values[row] is None
+            else column.complaint(values[row]),
+        )
         for column, values, bad in checked
         for row in map(int, bad[:ROWS_LISTED])
     ]
@@ -140,7 +151,10 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
         return pl.Series(values.name, dtype=DTYPES[column.kind]).extend_constant(None, len(values))
     if column.kind is str and dtype.is_float() and (values == values.floor()).all():
         values = values.cast(pl.Int64, strict=False)  # pandas holds 17 as 17.0 beside an empty cell
-    if column.kind is str and (values.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean) or values.dtype.is_integer()):
+    if column.kind is str and (
+        values.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean)
+        or values.dtype.is_integer()
+    ):
         return values.cast(pl.String)
     if column.kind is not str and dtype.is_numeric():
         if dtype == pl.Float32 or dtype.is_decimal():

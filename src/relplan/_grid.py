@@ -83,7 +83,9 @@ class Grid:
             if column.role is Role.REQUIRED and column.name not in self._axes:
                 raise InputError(f"The grid needs an axis {column.name}: {column.help}.")
         first = row_block(declared, {name: axis[0] for name, axis in self._axes.items()})
-        refuse_broken(declared, first, (rule for rule in declared.rules if rule.in_tables == "refuse"))
+        refuse_broken(
+            declared, first, (rule for rule in declared.rules if rule.in_tables == "refuse")
+        )
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Grid":
@@ -92,7 +94,9 @@ class Grid:
             with Path(path).open("rb") as file:
                 data = file.read(MOST_BYTES + 1)
         except (OSError, ValueError) as error:
-            raise InputError(f"Cannot read the grid file {path}: {getattr(error, 'strerror', error)}.") from None
+            raise InputError(
+                f"Cannot read the grid file {path}: {getattr(error, 'strerror', error)}."
+            ) from None
         if len(data) > MOST_BYTES:
             raise InputError(f"{path} is over the limit of 1 MB for a grid file. Use ranges.")
         text, _ = decode(data, str(path))
@@ -152,7 +156,9 @@ class Grid:
         """Each axis encoded, along a dimension of its own."""
         inputs, arrays = family_named(self.family).inputs, {}
         for place, (name, values) in enumerate(self._values.items()):
-            codes = [encoded(inputs[name], v) for v in values] if inputs[name].kind is str else values
+            codes = (
+                [encoded(inputs[name], v) for v in values] if inputs[name].kind is str else values
+            )
             dims = [-1 if other == place else 1 for other in range(len(self._axes))]
             arrays[name] = np.array(codes, np.float64).reshape(dims)
         return arrays
@@ -195,7 +201,9 @@ def grid_block(grid: Grid, window: tuple[slice, ...] | None = None) -> Block:
     return make_block(family_named(grid.family), axes.columns, axes.dims)
 
 
-def _lower_keys(table: Mapping[Any, Any], known: tuple[str, ...] | None, owner: str) -> dict[str, Any]:
+def _lower_keys(
+    table: Mapping[Any, Any], known: tuple[str, ...] | None, owner: str
+) -> dict[str, Any]:
     lowered = {str(key).lower(): value for key, value in table.items()}
     if len(lowered) < len(table):
         raise InputError(f"{owner} has a key twice, in different letter case.")
@@ -216,7 +224,9 @@ def _axis(column: Column, written: Any) -> _Range | tuple[Value, ...]:
     if not values:
         raise InputError(f"The axis {column.name} is empty. Each value must be {column.allowed}.")
     if len(values) > MOST_VALUES:
-        raise InputError(f"The axis {column.name} is over the limit of {MOST_VALUES:,} values an axis.")
+        raise InputError(
+            f"The axis {column.name} is over the limit of {MOST_VALUES:,} values an axis."
+        )
     return _distinct(column, tuple(map(column.check, values)))
 
 

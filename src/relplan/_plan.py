@@ -7,8 +7,8 @@ from typing import Any, ClassVar, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relplan._block import Floats
 from relplan._arrays import checked_array
+from relplan._block import Floats
 from relplan._columns import Role
 from relplan._engine import refuse_broken, row_at, row_block, solve_block
 from relplan._errors import InputError, NoPlanError
@@ -50,11 +50,14 @@ class Plan:
         return accept.reshape(values.shape) if values.ndim else float(accept[0])
 
     def __str__(self) -> str:
-        family = family_named(self.family)
-        row = self.to_dict()
-        block = row_block(family, row)
-        printed = row_at(family, block, as_printed(family, block, self._given), 0)
-        return family.describe(printed)
+        return family_named(self.family).describe(printed_row(self))
+
+
+def printed_row(plan: Plan) -> dict[str, Any]:
+    """The plan with what was solved for rounded safely, and the results of that rounded plan."""
+    family = family_named(plan.family)
+    block = row_block(family, plan.to_dict())
+    return row_at(family, block, as_printed(family, block, plan._given), 0)
 
 
 def solve_one(name: str, arguments: Mapping[str, Any]) -> Any:
@@ -75,4 +78,5 @@ def solve_one(name: str, arguments: Mapping[str, Any]) -> Any:
 
 
 def plan_of(family: Family, row: Mapping[str, Any], given: set[str]) -> Plan:
-    return family.plan(frozenset(given), **{name: row.get(name) for name in family.columns})
+    values = {name: row.get(name, column.default) for name, column in family.columns.items()}
+    return family.plan(frozenset(given), **values)

@@ -18,6 +18,10 @@ def number(value: float) -> str:
     return short if float(short) == value else repr(float(value))
 
 
+def shown(value: object) -> str:
+    return number(value) if isinstance(value, float) else str(value)
+
+
 def figure(value: float, digits: int = LEAST_DIGITS) -> str:
     """A result that promises nothing, to a few digits, and never rounded to a certainty."""
     if 0.9 < value < 1:
@@ -45,17 +49,28 @@ def as_printed(family: Family, solved: Block, given: Collection[str]) -> Results
         exact = solve_here(family, solved)
     printed = {name: np.array(np.broadcast_to(each, solved.dims)) for name, each in exact.items()}
     values = printed | solved.columns
-    rounding = [c for c in family.columns.values() if c.rounds and c.name not in given]
-    for columns in ([c for c in rounding if not c.stands_for], [c for c in rounding if c.stands_for]):
+    rounding = [
+        c
+        for c in family.columns.values()
+        if c.rounds and c.name not in given and c.set_by not in given
+    ]
+    for columns in (
+        [c for c in rounding if not c.stands_for],
+        [c for c in rounding if c.stands_for],
+    ):
         pending = (printed["status"] < INFEASIBLE) & bool(columns)
         for digits in range(LEAST_DIGITS, _MOST_DIGITS + 1):
             if not pending.any():
                 break
             trial = {
-                c.name: _rounded(np.broadcast_to(values[c.name], solved.dims)[pending], digits, c.rounds == "up")
+                c.name: _rounded(
+                    np.broadcast_to(values[c.name], solved.dims)[pending], digits, c.rounds == "up"
+                )
                 for c in columns
             }
-            rows = solved.take(pending).replace(**{c.stands_for or c.name: trial[c.name] for c in columns})
+            rows = solved.take(pending).replace(
+                **{c.stands_for or c.name: trial[c.name] for c in columns}
+            )
             again = solve_here(family, rows)
             status, before = np.broadcast_to(again["status"], rows.dims), printed["status"][pending]
             kept = (status == before) | ((status == OK) & bool(columns[0].stands_for))

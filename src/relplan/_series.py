@@ -55,5 +55,6 @@ def frame_of(columns: list[pl.Series], rows: int) -> pl.DataFrame:
         return pl.DataFrame([c if len(c) == rows else c.new_from_index(0, rows) for c in columns])
     place = iter(range(len(whole)))  # by position, since a user's name might read as a pattern
     return pl.DataFrame(whole).select(
-        pl.nth(next(place)) if len(c) == rows else pl.lit(c[0], c.dtype).alias(c.name) for c in columns
+        pl.nth(next(place)) if len(c) == rows else pl.lit(c[0], c.dtype).alias(c.name)
+        for c in columns
     )

@@ -55,7 +55,9 @@ def solve_frame(
     def output(column: Column) -> tuple[str, pl.Series]:
         own = given.get(column.name)
         complete = own is not None and not own.has_nulls()
-        return column.name, given[column.name] if complete else series(column, values[column.name], block.dims)
+        return column.name, given[column.name] if complete else series(
+            column, values[column.name], block.dims
+        )
 
     columns = family.table_columns(given)
     built = dict(for_columns(output, columns, frame.height, threads))
@@ -71,7 +73,10 @@ def series_block(family: Family, given: Mapping[str, pl.Series], rows: int) -> B
 
 def _refuse_broken_rows(family: Family, block: Block, row_numbers: RowNumbers | None) -> None:
     refusing = (rule for rule in family.rules if rule.in_tables == "refuse")
-    broken = [(np.broadcast_to(mask, block.dims), rule.message) for rule, mask in broken_rules(refusing, block)]
+    broken = [
+        (np.broadcast_to(mask, block.dims), rule.message)
+        for rule, mask in broken_rules(refusing, block)
+    ]
     for mask, message in broken:
         if mask.size > 1 and mask.all():
             raise InputError(message)
@@ -90,7 +95,9 @@ def table(
     columns = family.table_columns(grid.axes)
     _refuse_too_large(grid, len(columns))
     block = grid_block(grid)
-    values = block.columns | solve_block(family, block, thread_count(threads), list(grid.axes), progress)
+    values = block.columns | solve_block(
+        family, block, thread_count(threads), list(grid.axes), progress
+    )
     return frame_of([series(c, values[c.name], block.dims) for c in columns], len(grid))
 
 

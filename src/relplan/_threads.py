@@ -26,7 +26,9 @@ def thread_count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
-def in_threads(work: Callable[[Task], Done], tasks: Iterable[Task], threads: int) -> Generator[Done, None, None]:
+def in_threads(
+    work: Callable[[Task], Done], tasks: Iterable[Task], threads: int
+) -> Generator[Done, None, None]:
     """Yield `work(task)` for each task as it finishes. The threads last only for this call.
 
     The calling thread only waits, so it sees a signal at once. On any error it sets the flag
@@ -66,6 +68,8 @@ def in_threads(work: Callable[[Task], Done], tasks: Iterable[Task], threads: int
                 worker.join(_GRACE / threads)
 
 
-def for_columns(work: Callable[[Task], Done], columns: Iterable[Task], rows: int, threads: int) -> list[Done]:
+def for_columns(
+    work: Callable[[Task], Done], columns: Iterable[Task], rows: int, threads: int
+) -> list[Done]:
     """A quick pass over each column of a table, in any order. It takes threads only if it is long."""
     return list(in_threads(work, columns, threads) if rows > 200_000 else map(work, columns))

@@ -1,10 +1,10 @@
 import numpy as np
-import oracle
 import polars as pl
 import pytest
-from support import assert_same_plans, close, close_row, log_uniform, random_law, reference
 
+import oracle
 import relplan
+from support import assert_same_plans, close, close_row, log_uniform, random_law, reference
 
 
 def test_all_384_plans_of_fernandez_tables_one_to_four():
@@ -57,7 +57,10 @@ def test_no_smaller_sample_meets_both_risks(seed):
             assert found["n"] is found["producer_risk"] is None
             continue
         assert (found["n"], found["k"], found["status"]) == (*expected, "ok")
-        p0, p1 = (oracle.failed(row["dist"], row["shape"], row[r], row["time_ratio"]) for r in ("r0", "r1"))
+        p0, p1 = (
+            oracle.failed(row["dist"], row["shape"], row[r], row["time_ratio"])
+            for r in ("r0", "r1")
+        )
         assert found["producer_risk"] == close(oracle.sf(*expected[::-1], p0, row["dispersion"]))
         assert found["consumer_risk"] == close(oracle.cdf(*expected[::-1], p1, row["dispersion"]))
         assert relplan.fixed(**row).to_dict() == close_row(found)
@@ -106,7 +109,9 @@ def test_a_given_quantity_is_kept_and_the_rest_completed(given, plan, status):
 
 
 def test_an_impossible_requirement_names_the_dispersion_that_would_do():
-    with pytest.raises(relplan.NoPlanError, match=r"A plan exists below dispersion 0\.016\.") as error:
+    with pytest.raises(
+        relplan.NoPlanError, match=r"A plan exists below dispersion 0\.016\."
+    ) as error:
         relplan.fixed(r0=0.98, r1=0.9, dispersion=0.0162)
     assert error.value.status == "infeasible"
     assert relplan.fixed(r0=0.98, r1=0.9, dispersion=0.016).status == "ok"
@@ -142,9 +147,15 @@ def test_acceleration_stands_for_a_longer_test():
 def test_a_finite_lot_matches_the_hypergeometric_oracle(seed):
     rng = np.random.default_rng(seed)
     for _ in range(20):
-        size, good, bad = int(log_uniform(rng, 3, 400)), int(rng.integers(1, 10)), int(rng.integers(12, 60))
+        size, good, bad = (
+            int(log_uniform(rng, 3, 400)),
+            int(rng.integers(1, 10)),
+            int(rng.integers(12, 60)),
+        )
         counts = good * size // 100, -(-bad * size // 100)
-        accept = [lambda k, n, c=count, s=size: oracle.hypergeometric_cdf(k, n, c, s) for count in counts]
+        accept = [
+            lambda k, n, c=count, s=size: oracle.hypergeometric_cdf(k, n, c, s) for count in counts
+        ]
         plan = relplan.fixed(r0=(100 - good) / 100, r1=(100 - bad) / 100, lot_size=size)
         assert (plan.n, plan.k) == oracle.smallest_plan(*accept, 0.05, 0.1, size)
         assert plan.consumer_risk == close(accept[1](plan.k, plan.n))
@@ -158,7 +169,13 @@ def test_two_percent_of_200_is_four():
 
 
 def test_a_finite_lot_is_invalid_with_dispersion_and_mixes_with_other_rows():
-    rows = {"r0": 0.98, "r1": 0.9, "lot_size": [200, 200, None, 10, 10**12], "dispersion": [0, 0.001, 0, 0, 0], "k": [None, None, None, 1, None]}
+    rows = {
+        "r0": 0.98,
+        "r1": 0.9,
+        "lot_size": [200, 200, None, 10, 10**12],
+        "dispersion": [0, 0.001, 0, 0, 0],
+        "k": [None, None, None, 1, None],
+    }
     solved = relplan.solve("fixed", rows)
     assert solved["status"].to_list() == ["ok", "invalid", "ok", "infeasible", "ok"]
     assert solved["n"].to_list()[2::2] == [65, 65]
@@ -170,14 +187,21 @@ def test_a_plan_for_a_range_is_the_smallest_that_holds_all_over_it(seed):
     rows = pl.DataFrame([random_requirement(rng) | {"max_n": 80} for _ in range(40)])
     rows = rows.with_columns(
         pl.col("dist").replace("exponential", "weibull"),
-        shape_max=pl.col("shape") * 1.5, dispersion_max=pl.col("dispersion") * 3 + pl.Series(log_uniform(rng, 1e-3, 5, 40))
+        shape_max=pl.col("shape") * 1.5,
+        dispersion_max=pl.col("dispersion") * 3 + pl.Series(log_uniform(rng, 1e-3, 5, 40)),
     )
     solved = relplan.solve("fixed", rows)
     assert (solved["status"] == "ok").sum() > 3
     for row in solved.to_dicts():
         shapes = np.linspace(row["shape"], row["shape_max"], 4)
-        p0, p1 = ([float(oracle.failed(row["dist"], s, row[r], row["time_ratio"])) for s in shapes] for r in ("r0", "r1"))
-        ds = np.geomspace(row["dispersion"] + 1e-4, row["dispersion_max"] + 1e-4, 150).clip(1e-4) - 1e-4
+        p0, p1 = (
+            [float(oracle.failed(row["dist"], s, row[r], row["time_ratio"])) for s in shapes]
+            for r in ("r0", "r1")
+        )
+        ds = (
+            np.geomspace(row["dispersion"] + 1e-4, row["dispersion_max"] + 1e-4, 150).clip(1e-4)
+            - 1e-4
+        )
 
         def good(k, n, p=p0, ds=ds):
             return relplan.betabinom_cdf(k, n, p, ds[:, None]).min()
@@ -195,6 +219,8 @@ def test_a_plan_for_a_range_is_the_smallest_that_holds_all_over_it(seed):
 def test_the_worst_dispersion_can_lie_inside_the_range():
     plan = {"r0": 0.98, "r1": 0.5, "n": 60, "k": 3}
     worst = relplan.fixed(**plan, dispersion_max=5).producer_risk
-    peak = oracle.bisect(lambda d: oracle.sf(3, 60, 0.02, d) - oracle.sf(3, 60, 0.02, d + 1e-12), 0.001, 5, 40)
+    peak = oracle.bisect(
+        lambda d: oracle.sf(3, 60, 0.02, d) - oracle.sf(3, 60, 0.02, d + 1e-12), 0.001, 5, 40
+    )
     assert worst == close(oracle.sf(3, 60, 0.02, peak))
     assert worst > 2 * max(relplan.fixed(**plan, dispersion=d).producer_risk for d in (0, 5))

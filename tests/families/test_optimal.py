@@ -1,10 +1,10 @@
 import numpy as np
-import oracle
 import pytest
 from scipy import stats
-from support import assert_same_plans, close, close_row, log_uniform, random_law, reference
 
+import oracle
 import relplan
+from support import assert_same_plans, close, close_row, log_uniform, random_law, reference
 
 PAPER = {"r0": 0.98, "r1": 0.9, "life": 10, "unit_cost": 1, "time_cost": 5}
 LAW = {"dist": "weibull", "shape": 1, "dispersion": 0, "beta": 0.1}
@@ -44,7 +44,9 @@ def test_no_cheaper_plan_meets_both_risks(seed):
     assert found["consumer_risk"] == close(row["beta"])
 
 
-@pytest.mark.parametrize(("r1", "time_cost"), [(0.9455, 1), (0.9455, 100), (0.94, 2000), (0.92, 3e4)])
+@pytest.mark.parametrize(
+    ("r1", "time_cost"), [(0.9455, 1), (0.9455, 100), (0.94, 2000), (0.92, 3e4)]
+)
 def test_large_plans_match_a_search_of_every_n_and_k(r1, time_cost):
     plan = relplan.optimal(r0=0.95, r1=r1, unit_cost=1, time_cost=time_cost)
     assert plan.n > 1000
@@ -64,7 +66,17 @@ def test_large_plans_match_a_search_of_every_n_and_k(r1, time_cost):
 
 
 def test_a_grid_a_list_and_one_plan_agree():
-    axes = {"time_cost": [0, 0.3, 5, 400], "r0": [0.93, 0.98, 0.99, 0.995], "dist": ["weibull", "gamma", "lognormal"], "r1": [0.8, 0.9, 0.94], "dispersion": [0, 0.01], "unit_cost": [1, 4], "shape": 2, "max_time": [0.9, 100], "max_n": 3000}
+    axes = {
+        "time_cost": [0, 0.3, 5, 400],
+        "r0": [0.93, 0.98, 0.99, 0.995],
+        "dist": ["weibull", "gamma", "lognormal"],
+        "r1": [0.8, 0.9, 0.94],
+        "dispersion": [0, 0.01],
+        "unit_cost": [1, 4],
+        "shape": 2,
+        "max_time": [0.9, 100],
+        "max_n": 3000,
+    }
     table = relplan.table(relplan.Grid("optimal", axes))
     assert set(table["status"]) == {"ok", "over_limit", "invalid"}
     assert_same_plans(relplan.solve("optimal", table.select(*axes), threads=3), table)
@@ -118,7 +130,10 @@ def test_a_given_k_that_cannot_work_gets_the_least_producers_risk():
 def test_when_every_completion_has_the_same_risk_the_cheapest_is_taken():
     plan = relplan.optimal(**PAPER, k=0)
     exposure = 50 * np.log(0.1) / np.log(0.9)
-    assert (plan.n, plan.status) == (min(range(1, 99), key=lambda n: n + exposure / n), "risk_exceeded")
+    assert (plan.n, plan.status) == (
+        min(range(1, 99), key=lambda n: n + exposure / n),
+        "risk_exceeded",
+    )
 
 
 def test_max_time_trades_time_for_units():

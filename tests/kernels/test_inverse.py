@@ -1,7 +1,7 @@
 import numpy as np
-from support import log_uniform
 
 from relplan import _maths
+from support import log_uniform
 
 TIE = 1 + 1e-12
 

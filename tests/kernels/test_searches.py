@@ -5,15 +5,17 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from support import log_uniform
 
 from relplan import _maths
 from relplan_kernels import fixed, optimal, searches
 from relplan_kernels.rows import over_rows
+from support import log_uniform
 
 
 def careful(p0, p1, d, alpha, beta, most):
-    return over_rows(fixed.smallest_plan_rows, 5, p0, 1 - p0, d, p1, 1 - p1, d, alpha, beta, 1, 0, most)
+    return over_rows(
+        fixed.smallest_plan_rows, 5, p0, 1 - p0, d, p1, 1 - p1, d, alpha, beta, 1, 0, most
+    )
 
 
 def assert_fast_matches_careful(p0, p1, d, alpha, beta, most=1e5):
@@ -53,7 +55,11 @@ def test_shared_staircases_match_the_careful_search(seed):
 @pytest.mark.parametrize("offset", [-1e-7, -2e-9, -3e-12, -1e-13, 0, 1e-13, 2e-9])
 def test_fast_searches_decide_near_ties_as_the_careful_one_does(offset):
     rng = np.random.default_rng(3)
-    p0, p1, d = rng.uniform(0.005, 0.03, 200), rng.uniform(0.08, 0.3, 200), rng.uniform(0, 0.003, 200)
+    p0, p1, d = (
+        rng.uniform(0.005, 0.03, 200),
+        rng.uniform(0.08, 0.3, 200),
+        rng.uniform(0, 0.003, 200),
+    )
     _, n, _, producer, consumer = careful(p0, p1, d, 0.05, 0.1, 1e5)
     for alpha, beta in [(producer * (1 + offset), 0.1), (0.05, consumer * (1 + offset))]:
         kept = assert_fast_matches_careful(p0, p1, d, alpha, beta)[1] == n
@@ -78,7 +84,15 @@ def every_n(p0, p1, d, alpha, beta, most):
 
 @pytest.mark.parametrize(
     ("p0", "p1", "d"),
-    [(0.05, 0.054, 0), (0.5, 0.51, 0), (0.002, 0.0029, 0), (0.001, 0.002, 3e-5), (0.02, 0.1, 0.01599), (0.02, 0.03, 4e-4), (1e-4, 4e-4, 0)],
+    [
+        (0.05, 0.054, 0),
+        (0.5, 0.51, 0),
+        (0.002, 0.0029, 0),
+        (0.001, 0.002, 3e-5),
+        (0.02, 0.1, 0.01599),
+        (0.02, 0.03, 4e-4),
+        (1e-4, 4e-4, 0),
+    ],
 )
 def test_jumps_walks_and_skips_pass_over_no_plan(p0, p1, d):
     _, n, k, _, _ = careful(p0, p1, d, 0.05, 0.1, 1e6)
@@ -90,7 +104,10 @@ def test_infeasible_means_that_the_beta_quantiles_overlap():
     p0, p1, d, alpha, beta = random_rows(np.random.default_rng(4), 5000)
     d = d + 1e-7
     with np.errstate(all="ignore"):
-        good, bad = stats.beta.isf(alpha, p0 / d, (1 - p0) / d), stats.beta.ppf(beta, p1 / d, (1 - p1) / d)
+        good, bad = (
+            stats.beta.isf(alpha, p0 / d, (1 - p0) / d),
+            stats.beta.ppf(beta, p1 / d, (1 - p1) / d),
+        )
     clear = (np.minimum(good, bad) > 1e-250) & (np.maximum(good, bad) < 1 - 1e-12)
     status = careful(p0, p1, d, alpha, beta, 100)[0]
     assert clear.sum() > 4000
@@ -110,13 +127,18 @@ def test_the_spread_bends_less_than_the_search_assumes():
     law = rng.integers(3, size=size), log_uniform(rng, 0.01, 1e4, size)
     d = np.where(rng.random(size) < 0.2, 0, log_uniform(rng, 1e-9, 100, size))
     risks = [log_uniform(rng, rng.choice([1e-30, 1e-4, 0.01], size), 0.49) for _ in range(2)]
-    few, many = np.floor(log_uniform(rng, 1, 1e5, size)), np.floor(log_uniform(rng, optimal.SMOOTH_FROM, 1e7, size))
+    few, many = (
+        np.floor(log_uniform(rng, 1, 1e5, size)),
+        np.floor(log_uniform(rng, optimal.SMOOTH_FROM, 1e7, size)),
+    )
     swap = rng.random(size) < 0.5
     x, y = np.where(swap, few, many), np.where(swap, many, few)
     for along_k in (True, False):
         start = x if along_k else y
         points = [start, np.ceil(start * 1.1), np.ceil(np.ceil(start * 1.1) * 1.1)]
-        values = [log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at))) for at in points]
+        values = [
+            log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at))) for at in points
+        ]
         logs = np.log(points)
         slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)
         bend = 2 * (slopes[1] - slopes[0]) / (logs[2] - logs[0])
@@ -138,11 +160,17 @@ def random_questions(rng, dims):
 def test_shared_frontiers_and_time_spans_match_the_careful_search():
     dims = 30, 12, 8
     question = random_questions(np.random.default_rng(6), dims)
-    question = [np.where(np.arange(30)[:, None, None] < 15, each[0], each) for each in question[:3]] + [*question[3:]]
+    question = [
+        np.where(np.arange(30)[:, None, None] < 15, each[0], each) for each in question[:3]
+    ] + [*question[3:]]
     free = np.asarray(math.nan), np.asarray(math.nan), np.asarray(2000.0)
     shared = searches.cheapest_plans(question, *free).reshape(4, -1)
-    alone = searches.cheapest_plans([np.broadcast_to(each, dims).ravel() for each in question], *free)
-    rows = np.stack([np.broadcast_to(each, dims).ravel() for each in (*question, 0, np.inf, 1, 2000)], 1)
+    alone = searches.cheapest_plans(
+        [np.broadcast_to(each, dims).ravel() for each in question], *free
+    )
+    rows = np.stack(
+        [np.broadcast_to(each, dims).ravel() for each in (*question, 0, np.inf, 1, 2000)], 1
+    )
     careful = searches._run(optimal.cheapest_plan_rows, rows)
     assert 0 < np.isnan(careful[0]).mean() < 0.5
     for fast in (shared, alone):

@@ -1,11 +1,11 @@
 import mpmath as mp
 import numpy as np
-import oracle
 import pytest
-from support import close, log_uniform
 
+import oracle
 import relplan
 from relplan import _maths
+from support import close, log_uniform
 
 
 @pytest.mark.parametrize(
@@ -87,14 +87,26 @@ def test_a_finite_lot_matches_the_hypergeometric_law():
 
 def test_public_functions_broadcast_and_extend_past_the_ends():
     k = np.array([[-1], [0], [3], [4]])
-    assert relplan.betabinom_cdf(k, 3, [0, 0.5, 1]).tolist() == [[0, 0, 0], [1, pytest.approx(0.125), 0], [1, 1, 1], [1, 1, 1]]
+    assert relplan.betabinom_cdf(k, 3, [0, 0.5, 1]).tolist() == [
+        [0, 0, 0],
+        [1, pytest.approx(0.125), 0],
+        [1, 1, 1],
+        [1, 1, 1],
+    ]
     assert relplan.betabinom_pmf(k, 3, 1.0, 0.1).ravel().tolist() == [0, 0, 1, 0]
     assert relplan.betabinom_sf(0, 0, 0.3) == 0.0
 
 
 @pytest.mark.parametrize(
     ("arguments", "named"),
-    [((1.5, 3, 0.1), "k"), ((1, -3, 0.1), "n"), ((1, 3, np.nan), "p"), ((1, 3, 0.1, -1), "dispersion"), (("a", 3, 0.1), "k"), (([1, 2], [3, 4, 5], 0.1), "broadcast")],
+    [
+        ((1.5, 3, 0.1), "k"),
+        ((1, -3, 0.1), "n"),
+        ((1, 3, np.nan), "p"),
+        ((1, 3, 0.1, -1), "dispersion"),
+        (("a", 3, 0.1), "k"),
+        (([1, 2], [3, 4, 5], 0.1), "broadcast"),
+    ],
 )
 def test_public_functions_refuse_bad_arguments(arguments, named):
     with pytest.raises(relplan.InputError, match=named):
@@ -104,7 +116,10 @@ def test_public_functions_refuse_bad_arguments(arguments, named):
 def test_gamma_tails_and_quantile_match_the_oracle():
     rng = np.random.default_rng(2)
     for _ in range(200):
-        a, tail = log_uniform(rng, 0.01, 1e4), log_uniform(rng, 1e-30 if rng.random() < 0.3 else 1e-3, 0.5)
+        a, tail = (
+            log_uniform(rng, 0.01, 1e4),
+            log_uniform(rng, 1e-30 if rng.random() < 0.3 else 1e-3, 0.5),
+        )
         p, q = (tail, 1 - tail) if rng.random() < 0.5 else (1 - tail, tail)
         u = float(_maths.log_time(1, a, p, q))
         ends = (0, mp.exp(u)) if p < q else (mp.exp(u), mp.inf)
@@ -117,5 +132,7 @@ def test_gamma_tails_hold_at_the_largest_shape(z):
     a = 10**8
     x = a + z * 10**4
     with mp.workdps(40):
-        lower = mp.exp(a * mp.log(x) - x - mp.loggamma(a + 1)) * mp.hyp1f1(1, a + 1, x, maxterms=10**6)
+        lower = mp.exp(a * mp.log(x) - x - mp.loggamma(a + 1)) * mp.hyp1f1(
+            1, a + 1, x, maxterms=10**6
+        )
     assert tuple(_maths.gamma_tails(a, x)) == (close(lower, 1e-10), close(1 - lower, 1e-10))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from relplan._analysis.arguments import SLACK
 from relplan._block import Block, Floats, Mask
 from relplan._columns import Column, Role
 from relplan._engine import Progress, broken_rules, row_at, solve_block
@@ -18,11 +19,14 @@ from relplan._series import encoded_series, frame_of, series
 from relplan._solve import series_block, solve_frame
 from relplan._threads import thread_count
 
-SLACK = Column("slack", "Relative error forgiven in a printed time, and in the cost", "[0, 0.5]", default=0.005)
-VERDICT = Column("verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe"))
+VERDICT = Column(
+    "verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe")
+)
 
 
-def audit(family: str, rows: Any, *, slack: float = 0.005, progress: Progress | None = None) -> pl.DataFrame:
+def audit(
+    family: str, rows: Any, *, slack: float = 0.005, progress: Progress | None = None
+) -> pl.DataFrame:
     """Given plans, with their true risks, the best plan in `best_` columns, and a `verdict`.
 
     `rows` is a table, as for `solve`, or the path of a file. A plan is `unsafe` if it breaks a risk,
@@ -37,7 +41,9 @@ def audit(family: str, rows: Any, *, slack: float = 0.005, progress: Progress | 
     frame, row_numbers = user_table(rows, declared.columns.values())
     needed = list(dict.fromkeys([*terms.chosen, *filter(None, [terms.time])]))
     if missing := [name for name in needed if name not in frame.columns]:
-        raise InputError(f"An audit of {declared.name} plans needs the columns {', '.join(missing)}.")
+        raise InputError(
+            f"An audit of {declared.name} plans needs the columns {', '.join(missing)}."
+        )
     solved = solve_frame(declared, frame, progress=progress, row_numbers=row_numbers)
     block = series_block(declared, solved.to_dict(), solved.height)
     absent = np.array([frame[name].is_null().to_numpy() for name in needed])
@@ -75,9 +81,17 @@ def _forgiven(family: Family, terms: Audit, block: Block, slack: float) -> Mask:
 
 
 def _refuse_unjudgeable(
-    family: Family, block: Block, needed: list[str], absent: Mask, blank: Mask, row_numbers: RowNumbers | None
+    family: Family,
+    block: Block,
+    needed: list[str],
+    absent: Mask,
+    blank: Mask,
+    row_numbers: RowNumbers | None,
 ) -> None:
-    causes = [(mask, f"{name} is empty, so there is no plan to audit.") for name, mask in zip(needed, absent, strict=True)]
+    causes = [
+        (mask, f"{name} is empty, so there is no plan to audit.")
+        for name, mask in zip(needed, absent, strict=True)
+    ]
     causes += [(mask & ~blank, rule.message) for rule, mask in broken_rules(family.rules, block)]
     problems = [
         (row, message.format(**row_at(family, block, {}, row)))

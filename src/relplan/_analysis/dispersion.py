@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
+from relplan._analysis.arguments import CONFIDENCE
 from relplan._block import Floats
 from relplan._columns import Column, Role
 from relplan._errors import InputError
@@ -17,9 +18,14 @@ from relplan._rounding import figure
 COLUMNS = (
     Column("n", "Units tested from the lot", "[1, 1e8]", Role.REQUIRED, int),
     Column("failures", "Units that failed", "[0, 1e8]", Role.REQUIRED, int),
-    Column("lots", "Lots with this result", "[0, 1e9]", kind=int, mistaken_as=("weight", "count", "frequency")),
+    Column(
+        "lots",
+        "Lots with this result",
+        "[0, 1e9]",
+        kind=int,
+        mistaken_as=("weight", "count", "frequency"),
+    ),
 )
-CONFIDENCE = Column("confidence", "Level of the interval", "[0.5, 1)", default=0.95)
 
 _LEAST_LOTS = 3
 _FEW_LOTS = 10
@@ -53,7 +59,11 @@ class DispersionFit:
     def __str__(self) -> str:
         d, low = figure(self.dispersion, 3), figure(self.dispersion_low, 3)
         high = "no limit" if self.dispersion_high is None else figure(self.dispersion_high, 3)
-        verdict = "Lots differ by more than chance" if self.p_value < 1 - self.confidence else "There is no clear sign that lots differ"
+        verdict = (
+            "Lots differ by more than chance"
+            if self.p_value < 1 - self.confidence
+            else "There is no clear sign that lots differ"
+        )
         lines = [
             f"{self.lots:,} lots, with {self.failures:,} failures in {self.units:,} units.",
             f"Mean failure probability {figure(self.mean)}.",
@@ -62,9 +72,13 @@ class DispersionFit:
             f"To plan at the estimate: relplan fixed --dispersion {d} ...",
         ]
         if self.dispersion_high is not None:
-            lines.append(f"To cover the interval:   relplan fixed --dispersion {low} --dispersion-max {high} ...")
+            lines.append(
+                f"To cover the interval:   relplan fixed --dispersion {low} --dispersion-max {high} ..."
+            )
         if self.lots < _FEW_LOTS:
-            lines.append(f"With only {self.lots} lots the estimate tends to be low, and the interval is rough.")
+            lines.append(
+                f"With only {self.lots} lots the estimate tends to be low, and the interval is rough."
+            )
         return "\n".join(lines)
 
 
@@ -73,7 +87,9 @@ class _Likelihood:
         (self.n, self.k), group = np.unique([n, failures], axis=1, return_inverse=True)
         self.lots = np.bincount(group.ravel(), lots)
         self.pooled = float(self.lots @ self.k / (self.lots @ self.n))
-        self.constant = -self.lots @ (np.log1p(self.n) + special.betaln(self.k + 1, self.n - self.k + 1))
+        self.constant = -self.lots @ (
+            np.log1p(self.n) + special.betaln(self.k + 1, self.n - self.k + 1)
+        )
 
     @staticmethod
     def _log_rising(x: float, d: float, terms: Floats) -> Floats:
@@ -81,8 +97,15 @@ class _Likelihood:
         plain = terms * math.log(x)
         if d < 1e-3 * x:  # Stirling's series
             a = x / max(d, 1e-100)
-            return plain + (a + terms - 0.5) * np.log1p(terms / a) - terms + (1 / (a + terms) - 1 / a) / 12
-        exact: Floats = terms * math.log(d) + special.gammaln(x / d + terms) - special.gammaln(x / d)
+            return (
+                plain
+                + (a + terms - 0.5) * np.log1p(terms / a)
+                - terms
+                + (1 / (a + terms) - 1 / a) / 12
+            )
+        exact: Floats = (
+            terms * math.log(d) + special.gammaln(x / d + terms) - special.gammaln(x / d)
+        )
         return exact
 
     def profile(self, d: float) -> tuple[float, float]:
@@ -90,7 +113,10 @@ class _Likelihood:
 
         def loss(log_odds: float) -> float:
             p, q = special.expit([log_odds, -log_odds])
-            return -float(self.lots @ (self._log_rising(p, d, self.k) + self._log_rising(q, d, self.n - self.k)))
+            return -float(
+                self.lots
+                @ (self._log_rising(p, d, self.k) + self._log_rising(q, d, self.n - self.k))
+            )
 
         start = special.logit(self.pooled)
         best = optimize.minimize_scalar(loss, (start, start + 0.1), tol=1e-10).x if d else start
@@ -121,7 +147,15 @@ def dispersion(history: Any, *, confidence: float = 0.95) -> DispersionFit:
     def crossing(outside: Floats, nearest: int) -> float | None:
         if not outside.size:
             return None
-        return float(optimize.brentq(lambda x: likelihood.profile(x)[0] - floor, d, outside[nearest], xtol=1e-300, rtol=1e-9))
+        return float(
+            optimize.brentq(
+                lambda x: likelihood.profile(x)[0] - floor,
+                d,
+                outside[nearest],
+                xtol=1e-300,
+                rtol=1e-9,
+            )
+        )
 
     return DispersionFit(
         lots=int(likelihood.lots.sum()),
@@ -144,7 +178,9 @@ def _read(history: Any) -> tuple[Floats, Floats, Floats]:
     given = checked_series(frame, COLUMNS, row_numbers)
     warn_of_unused(frame, COLUMNS)
     n, failures = (given[name].to_numpy().astype(float) for name in ("n", "failures"))
-    lots = given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
+    lots = (
+        given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
+    )
     refuse_rows([(failures > n, "there are more failures than units.")], row_numbers)
     n, failures, lots = n[lots > 0], failures[lots > 0], lots[lots > 0]
     if lots[n > 1].sum() < _LEAST_LOTS:

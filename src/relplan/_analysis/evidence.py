@@ -1,33 +1,18 @@
 """What life tests have shown: Johnson's odds, beside the true confidence by simulation."""
 
 import math
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy.special import expit
 
 from relplan._analysis import weibull
+from relplan._analysis.arguments import EVIDENCE
 from relplan._analysis.samples import Fit, read_samples
-from relplan._columns import Column, Role
 from relplan._errors import InputError
-from relplan._families.odds import FRACTION, GAIN, LOSS, PROFIT_RATIO
 from relplan._families.shared import percent
 from relplan._rounding import figure, number
-
-ARGUMENTS = {
-    column.name: column
-    for column in (
-        Column("goal", "The B-life that the design must have", role=Role.REQUIRED),
-        replace(FRACTION, default=0.1),
-        Column("required_odds", "The odds at which to accept; or give gain and loss"),
-        replace(GAIN, role=Role.OPTIONAL),
-        replace(LOSS, role=Role.OPTIONAL),
-        PROFIT_RATIO,
-        Column("life_ratio", "Also give the confidence that the B-life is this many times the goal"),
-        Column("seed", "Seed of the simulation", "[0, 1e15]", kind=int, default=0),
-    )
-}
 
 _MOST_TRIALS, _LEAST_TRIALS = 400_000, 10_000
 _MOST_LIVES = 100_000_000  # simulated in all
@@ -85,24 +70,44 @@ class Evidence:
         b_life = f"B{self.fraction * 100:.12g}"
         table = [["sample", "n", "failed", "slope", b_life, "odds", "running", "Johnson", "true"]]
         for each in self.samples:
-            figures = figure(each.shape, 3), figure(each.b_life), figure(each.odds, 3), figure(each.running_odds, 3)
+            figures = (
+                figure(each.shape, 3),
+                figure(each.b_life),
+                figure(each.odds, 3),
+                figure(each.running_odds, 3),
+            )
             true = "-" if each.true_confidence is None else percent(each.true_confidence)
-            table.append([each.name, str(each.n), str(each.failures), *figures, percent(each.confidence), true])
+            table.append(
+                [
+                    each.name,
+                    str(each.n),
+                    str(each.failures),
+                    *figures,
+                    percent(each.confidence),
+                    true,
+                ]
+            )
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.rjust, row, widths)) for row in table]
         claim = f"the {b_life} life is at least {number(self.goal)}"
         lines.append(f"Confidence that {claim}: {_both(self.confidence, self.true_confidence)}.")
         if self.ratio_confidence is not None:
-            lines.append(f"That it is at least {self.life_ratio:g} times that: {_both(self.ratio_confidence, self.ratio_true_confidence)}.")
+            lines.append(
+                f"That it is at least {self.life_ratio:g} times that: {_both(self.ratio_confidence, self.ratio_true_confidence)}."
+            )
         if self.required_odds is None or self.decision is None:
             lines.append("Give gain and loss, or required_odds, for a decision.")
         else:
-            lines.append(f"Odds of {figure(self.odds, 3)} against {figure(self.required_odds)} required: {self.decision.upper()}, by Johnson's rule.")
+            lines.append(
+                f"Odds of {figure(self.odds, 3)} against {figure(self.required_odds)} required: {self.decision.upper()}, by Johnson's rule."
+            )
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
 
 def _both(johnson: float, true: float | None) -> str:
-    return f"{percent(johnson)} by Johnson" + ("" if true is None else f", {percent(true)} by simulation")
+    return f"{percent(johnson)} by Johnson" + (
+        "" if true is None else f", {percent(true)} by simulation"
+    )
 
 
 def evidence(
@@ -126,15 +131,20 @@ def evidence(
     For a decision, give `required_odds`, or `gain` and `loss`.
     """
     for name, value in list(locals().items()):
-        if name in ARGUMENTS and (value is not None or name not in ("required_odds", "gain", "loss", "life_ratio")):
-            ARGUMENTS[name].check(value)
+        if name in EVIDENCE and (
+            value is not None or name not in ("required_odds", "gain", "loss", "life_ratio")
+        ):
+            EVIDENCE[name].check(value)
     required_odds = _required(required_odds, gain, loss, profit_ratio)
     fits = read_samples(data, fraction)
     simulated, warnings = _simulated(fits, fraction, int(seed))
 
     def running_log_odds(ratio: float) -> list[float]:
         logs = (math.log(fit.b_life) - math.log(goal) - math.log(ratio) for fit in fits)
-        each = [weibull.log_odds(fit.failures, fit.shape, log, fraction) for fit, log in zip(fits, logs, strict=True)]
+        each = [
+            weibull.log_odds(fit.failures, fit.shape, log, fraction)
+            for fit, log in zip(fits, logs, strict=True)
+        ]
         return [0.0, *np.cumsum(each).tolist()]
 
     def true_confidence(samples: int, log_odds: float) -> float | None:
@@ -196,12 +206,14 @@ def _exp(log: float) -> float:
     return math.exp(min(log, 700.0))
 
 
-def _required(odds: float | None, gain: float | None, loss: float | None, profit_ratio: float) -> float | None:
+def _required(
+    odds: float | None, gain: float | None, loss: float | None, profit_ratio: float
+) -> float | None:
     if gain is None and loss is None and profit_ratio == 1:
         return odds and float(odds)
     if odds is not None or gain is None or loss is None:
         raise InputError("Give required_odds, or else both gain and loss.")
-    return float(ARGUMENTS["required_odds"].check(profit_ratio * loss / gain))
+    return float(EVIDENCE["required_odds"].check(profit_ratio * loss / gain))
 
 
 def _simulated(fits: list[Fit], fraction: float, seed: int) -> tuple[Any, list[str]]:
@@ -210,7 +222,9 @@ def _simulated(fits: list[Fit], fraction: float, seed: int) -> tuple[Any, list[s
     reasons = []
     for fit in fits:
         if fit.failures < fit.n:
-            reasons.append(f"sample {fit.name} has suspensions, and the rule that stopped its units is unknown")
+            reasons.append(
+                f"sample {fit.name} has suspensions, and the rule that stopped its units is unknown"
+            )
         elif (sum(sizes) + fit.n) * _LEAST_TRIALS > _MOST_LIVES:
             reasons.append("there are too many units to simulate")
         if reasons:
@@ -218,5 +232,8 @@ def _simulated(fits: list[Fit], fraction: float, seed: int) -> tuple[Any, list[s
         sizes.append(fit.n)
     trials = min(_MOST_TRIALS, _MOST_LIVES // max(5 * sum(sizes), 1))
     each = list(weibull.simulated_log_odds(sizes, fraction, max(trials, _LEAST_TRIALS), seed))
-    warnings = [f"The true confidence cannot be computed: {why}. Johnson's figure is optimistic." for why in reasons]
+    warnings = [
+        f"The true confidence cannot be computed: {why}. Johnson's figure is optimistic."
+        for why in reasons
+    ]
     return np.cumsum(each, axis=0), warnings

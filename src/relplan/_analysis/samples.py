@@ -17,14 +17,31 @@ from relplan._frames import checked_series, refuse_rows
 
 _YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
 _FAILED, _SUSPENDED = ("f", "failed", "failure"), ("s", "suspended", "suspension", "censored")
-_STATES = ("status", "state", "event", "censored", "censor", "suspension", "failure", "result", "type")
+_STATES = (
+    "status",
+    "state",
+    "event",
+    "censored",
+    "censor",
+    "suspension",
+    "failure",
+    "result",
+    "type",
+)
 _MOST_UNITS = 10**7
 
 COLUMNS = (
     Column("sample", "The sample's name", kind=str, mistaken_as=("test", "batch", "group", "lot")),
     Column("life", "A unit's life", mistaken_as=("lives", "hours", "cycles", "age")),
     Column("time", "Another name for life"),
-    Column("failed", "Whether it failed", kind=str, choices=(*_YES, *_NO, *_FAILED, *_SUSPENDED), choices_text="1, 0, yes, no, true, false, f, s", mistaken_as=_STATES),
+    Column(
+        "failed",
+        "Whether it failed",
+        kind=str,
+        choices=(*_YES, *_NO, *_FAILED, *_SUSPENDED),
+        choices_text="1, 0, yes, no, true, false, f, s",
+        mistaken_as=_STATES,
+    ),
     Column("suspended", "Whether it was suspended", kind=str, choices=(*_YES, *_NO)),
     Column("count", "Units with this life", "[1, 1e6]", kind=int, mistaken_as=("quantity", "qty")),
     Column("n", "For a summary: the size of the complete sample", "[2, 1e7]", kind=int),
@@ -49,7 +66,11 @@ def read_samples(data: Any, fraction: float) -> list[Fit]:
     """The samples, in the order in which they first appear."""
     frame, row_numbers = user_table(_as_rows(data), COLUMNS)
     says_state = "suspended" in frame.columns
-    columns = [column for column in COLUMNS if not (says_state and column.name == "failed" and "failed" not in frame.columns)]
+    columns = [
+        column
+        for column in COLUMNS
+        if not (says_state and column.name == "failed" and "failed" not in frame.columns)
+    ]
     given = checked_series(frame, columns, row_numbers)
     warn_of_unused(frame, COLUMNS)
     for pair in ({"life", "time"}, {"failed", "suspended"}):
@@ -64,10 +85,22 @@ def read_samples(data: Any, fraction: float) -> list[Fit]:
     state = given.get("failed", given.get("suspended", nothing))
     refuse_rows(
         [
-            (is_life & ~np.isnan(summary).all(axis=0), "give a life, or a summary (n, shape, b_life), not both."),
-            (~is_life & np.isnan(summary).any(axis=0), "there is no life, and no whole summary (n, shape, b_life)."),
-            (is_life & names.is_null().to_numpy() & (names.count() > 0), "sample is empty. Name the sample in every row."),
-            (is_life & state.is_null().to_numpy() & ("failed" in given), "failed is empty. Write 1 for a failure and 0 for a suspension."),
+            (
+                is_life & ~np.isnan(summary).all(axis=0),
+                "give a life, or a summary (n, shape, b_life), not both.",
+            ),
+            (
+                ~is_life & np.isnan(summary).any(axis=0),
+                "there is no life, and no whole summary (n, shape, b_life).",
+            ),
+            (
+                is_life & names.is_null().to_numpy() & (names.count() > 0),
+                "sample is empty. Name the sample in every row.",
+            ),
+            (
+                is_life & state.is_null().to_numpy() & ("failed" in given),
+                "failed is empty. Write 1 for a failure and 0 for a suspension.",
+            ),
         ],
         row_numbers,
     )
@@ -82,12 +115,21 @@ def read_samples(data: Any, fraction: float) -> list[Fit]:
     for place, (key, rows) in enumerate(members.items(), 1):
         name = key if isinstance(key, str) else str(place)
         if is_life[rows].all():
-            fits.append(_fitted(name, np.repeat(life[rows], counts[rows]), np.repeat(failed[rows], counts[rows]), fraction))
+            fits.append(
+                _fitted(
+                    name,
+                    np.repeat(life[rows], counts[rows]),
+                    np.repeat(failed[rows], counts[rows]),
+                    fraction,
+                )
+            )
         elif len(rows) == 1:
             n, shape, b_life = summary[:, rows[0]].tolist()
             fits.append(Fit(name, int(n), int(n), shape, b_life))
         else:
-            raise InputError(f"Sample {name} has a summary and other rows too. Give it one or the other.")
+            raise InputError(
+                f"Sample {name} has a summary and other rows too. Give it one or the other."
+            )
     return fits
 
 
@@ -102,7 +144,11 @@ def _as_rows(data: Any) -> Any:
         return list(data)
     rows: list[dict[str, Any]] = []
     for place, sample in enumerate(data, 1):
-        own = [sample] if isinstance(sample, Mapping) else [{"life": life} for life in np.ravel(sample).tolist()]
+        own = (
+            [sample]
+            if isinstance(sample, Mapping)
+            else [{"life": life} for life in np.ravel(sample).tolist()]
+        )
         if not own:
             raise InputError(f"Sample {place} has no lives.")
         rows += [{"sample": str(place), **row} for row in own]
@@ -112,9 +158,13 @@ def _as_rows(data: Any) -> Any:
 def _fitted(name: str, lives: Any, failed: Any, fraction: float) -> Fit:
     times, ranks = weibull.median_ranks(lives, failed)
     if len(set(np.log(times))) < 2:
-        raise InputError(f"Sample {name} needs at least two failures at different times for a Weibull fit.")
+        raise InputError(
+            f"Sample {name} needs at least two failures at different times for a Weibull fit."
+        )
     slope, log_life = weibull.fit(np.log(times), ranks, fraction)
     if abs(log_life) > 700:
-        raise InputError(f"The lives of sample {name} are too far apart for a B-life to be computed.")
+        raise InputError(
+            f"The lives of sample {name} are too far apart for a B-life to be computed."
+        )
     points = tuple(zip(times.tolist(), ranks.tolist(), strict=True))
     return Fit(name, len(lives), len(times), float(slope), math.exp(log_life), points)

@@ -36,12 +36,16 @@ def fit(log_lives: Floats, ranks: Floats, fraction: float) -> tuple[Floats, Floa
     return slope, middle + (paper_height(fraction) - heights.mean()) / slope
 
 
-def log_odds(n: int, slope: Floats | float, log_life_ratio: Floats | float, fraction: float) -> Floats:
+def log_odds(
+    n: int, slope: Floats | float, log_life_ratio: Floats | float, fraction: float
+) -> Floats:
     """Johnson's log odds that the true B-life is at least the goal."""
     return np.asarray(math.pi * math.sqrt(n * (1 + fraction) / 6) * slope * log_life_ratio)
 
 
-def simulated_log_odds(sizes: Sequence[int], fraction: float, trials: int, seed: int) -> Iterator[Floats]:
+def simulated_log_odds(
+    sizes: Sequence[int], fraction: float, trials: int, seed: int
+) -> Iterator[Floats]:
     """For each complete sample in turn, the log odds of many tests of a design exactly at its goal.
 
     They do not depend on the true slope or scale, so exponential lives serve for all.

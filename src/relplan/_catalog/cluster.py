@@ -65,7 +65,9 @@ def _check_workers(client: Any, build: str, marker: str) -> None:
         client.wait_for_workers(1)
     for worker, objection in client.run(_objection, build, marker, on_error="return").items():
         if isinstance(objection, BaseException):
-            objection = f"cannot run relplan version {build} ({objection!r}). Install the same on all."
+            objection = (
+                f"cannot run relplan version {build} ({objection!r}). Install the same on all."
+            )
         if objection:
             raise InputError(f"The worker {worker} {objection}")
 
@@ -85,7 +87,9 @@ def write_parts(
             room = TASKS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
             for number in itertools.islice(waiting, max(room, 0)):
                 arguments = build, str(marker), layout, number, threads
-                running.add(client.submit(_write_part, *arguments, key=f"relplan-{uuid.uuid4().hex}"))
+                running.add(
+                    client.submit(_write_part, *arguments, key=f"relplan-{uuid.uuid4().hex}")
+                )
             if not running:
                 return
             finished = next(distributed.as_completed(running, loop=client.loop))

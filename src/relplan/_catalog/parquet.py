@@ -23,7 +23,9 @@ def to_bytes(frame: pl.DataFrame, footer: Mapping[str, str]) -> memoryview:
     import pyarrow as pa
 
     types = {pl.Float64: pa.float64(), pl.Int64: pa.int64()}
-    plain = pa.schema([(name, types.get(type(each), pa.string())) for name, each in frame.schema.items()])
+    plain = pa.schema(
+        [(name, types.get(type(each), pa.string())) for name, each in frame.schema.items()]
+    )
     buffer = io.BytesIO()
     if forked():
         import pyarrow.parquet as pq
@@ -52,12 +54,16 @@ def scan_files(paths: Sequence[Path]) -> pl.LazyFrame:
     return pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
 
 
-def read_rows(paths: Sequence[Path], conditions: Conditions, most: int | None = None) -> pl.DataFrame:
+def read_rows(
+    paths: Sequence[Path], conditions: Conditions, most: int | None = None
+) -> pl.DataFrame:
     """The rows that meet the conditions, in order, or the first `most` of them."""
 
     def predicates(field: Callable[[str], Any]) -> list[Any]:
         return [
-            reduce(operator.or_, ((field(name) >= low) & (field(name) <= high) for low, high in spans))
+            reduce(
+                operator.or_, ((field(name) >= low) & (field(name) <= high) for low, high in spans)
+            )
             for name, spans in conditions.items()
         ]
 
@@ -68,4 +74,6 @@ def read_rows(paths: Sequence[Path], conditions: Conditions, most: int | None = 
 
     wanted = reduce(operator.and_, predicates(ds.field), ds.scalar(True))
     table = ds.dataset(list(map(str, paths)), format="parquet").to_table(filter=wanted)[:most]
-    return pl.DataFrame([pl.Series(name, table[name].combine_chunks()) for name in table.column_names])
+    return pl.DataFrame(
+        [pl.Series(name, table[name].combine_chunks()) for name in table.column_names]
+    )

@@ -44,7 +44,9 @@ class _Part:
         columns = []
         for column in self.family.table_columns(self.layout.grid.axes):
             if column.name in self.stored:
-                columns.append(series(column, self.stored[column.name], self.block.dims, enums=True))
+                columns.append(
+                    series(column, self.stored[column.name], self.block.dims, enums=True)
+                )
                 continue
             values = self.block.columns[column.name]
             key = self.block.dims, values.shape, values.tobytes()
@@ -52,7 +54,9 @@ class _Part:
             if known is None or known[0] != key:
                 known = axes[column.name] = key, series(column, values, self.block.dims, enums=True)
             columns.append(known[1])
-        data = to_bytes(frame_of(columns, self.layout.rows(self.number)), self.layout.footer(self.number))
+        data = to_bytes(
+            frame_of(columns, self.layout.rows(self.number)), self.layout.footer(self.number)
+        )
         self.stored.clear()
         name = PartName(self.number, self.layout.parts, checksum(data))
         temporary = folder / f"{uuid.uuid4().hex}{TEMPORARY}"
@@ -66,7 +70,9 @@ class _Part:
             temporary.unlink(missing_ok=True)
 
 
-def write_parts(layout: Layout, numbers: Iterable[int], folder: Path, threads: int) -> Generator[int, None, None]:
+def write_parts(
+    layout: Layout, numbers: Iterable[int], folder: Path, threads: int
+) -> Generator[int, None, None]:
     """Write the parts, yielding counts of rows as they are solved.
 
     The thread that solves a part's last piece writes it, while the others start on the next.

@@ -9,13 +9,14 @@ from typing import Any
 import polars as pl
 
 from relplan._catalog.folder import Location, open_whole
+from relplan._catalog.layout import Layout
 from relplan._catalog.parquet import READ_ERRORS, read_rows, scan_files
 from relplan._columns import Column, Role, Value, unknown_name
 from relplan._errors import InputError, NoPlanError
 from relplan._families import family_named
 from relplan._family import STATUSES, Family
 from relplan._grid import Grid
-from relplan._rounding import number
+from relplan._rounding import shown
 
 
 def scan(catalog: Location) -> pl.LazyFrame:
@@ -34,8 +35,8 @@ def lookup(catalog: Location, /, **values: Any) -> pl.DataFrame:
 
 def select(
     catalog: Location, values: Mapping[str, Any], most_rows: int | None = None
-) -> tuple[Grid, pl.DataFrame]:
-    """The catalog's grid and the matching rows. Only parts that can hold a match are read."""
+) -> tuple[Layout, pl.DataFrame]:
+    """The catalog's layout and the matching rows. Only parts that can hold a match are read."""
     layout, parts = open_whole(catalog)
     grid, family = layout.grid, family_named(layout.grid.family)
     wanted = {name: _checked(_column(family, name), each) for name, each in values.items()}
@@ -47,7 +48,9 @@ def select(
     conditions = {name: [(grid.axes[name][at],) * 2 for at in places[name]] for name in places}
     stored = {column.name for column in family.table_columns(grid.axes)}
     others = [name for name in wanted if name not in places]
-    conditions |= {name: list(map(_noise_around, wanted[name])) for name in others if name in stored}
+    conditions |= {
+        name: list(map(_noise_around, wanted[name])) for name in others if name in stored
+    }
 
     def may_match(part: int) -> bool:
         sides = dict(zip(grid.axes, layout.window(part), strict=True))
@@ -61,8 +64,15 @@ def select(
         unset = name not in stored or (rows.is_empty() and column.role is Role.OPTIONAL)
         for value in wanted[name]:
             if unset and (column.default is None or not _same(value, column.default)):
-                raise _off_grid(family, grid, wanted, name, value, [column.default] * (column.default is not None))
-    return grid, rows
+                raise _off_grid(
+                    family,
+                    grid,
+                    wanted,
+                    name,
+                    value,
+                    [column.default] * (column.default is not None),
+                )
+    return layout, rows
 
 
 def _column(family: Family, name: str) -> Column:
@@ -75,7 +85,10 @@ def _checked(column: Column, given: Any) -> list[Value]:
     values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not values:
         raise InputError(f"The list of values for {column.name} is empty.")
-    return [column.parse(v) if isinstance(v, str) else column.check(_denoised(column, v)) for v in values]
+    return [
+        column.parse(v) if isinstance(v, str) else column.check(_denoised(column, v))
+        for v in values
+    ]
 
 
 def _denoised(column: Column, value: Any) -> Any:
@@ -98,7 +111,9 @@ def _same(value: Any, stored: Any) -> bool:
     return bool(low <= value <= high)
 
 
-def _place(family: Family, grid: Grid, wanted: Mapping[str, list[Value]], name: str, value: Any) -> int:
+def _place(
+    family: Family, grid: Grid, wanted: Mapping[str, list[Value]], name: str, value: Any
+) -> int:
     """Where on its axis a value is."""
     axis: Sequence[Any] = grid.axes[name]
     if value in axis:
@@ -114,18 +129,24 @@ def _place(family: Family, grid: Grid, wanted: Mapping[str, list[Value]], name: 
 
 
 def _off_grid(
-    family: Family, grid: Grid, wanted: Mapping[str, list[Value]], name: str, value: Value, nearest: Sequence[Any]
+    family: Family,
+    grid: Grid,
+    wanted: Mapping[str, list[Value]],
+    name: str,
+    value: Value,
+    nearest: Sequence[Any],
 ) -> NoPlanError:
-    def shown(value: Any) -> str:
-        return value if isinstance(value, str) else number(value)
-
     known: dict[str, Sequence[Value]] = {**grid.axes, **wanted, name: [value]}
     flags = [
         f"--{each.replace('_', '-')} {shlex.quote(shown(known[each][0])) if len(known[each]) == 1 else each.upper()}"
         for each in family.inputs
         if each in known
     ]
-    near = f"The nearest grid values are {' and '.join(map(shown, nearest))}." if nearest else "It was not an axis."
+    near = (
+        f"The nearest grid values are {' and '.join(map(shown, nearest))}."
+        if nearest
+        else "It was not an axis."
+    )
     if len(nearest) == 1:
         near = f"The nearest grid value is {shown(nearest[0])}."
     return NoPlanError(
@@ -148,4 +169,6 @@ def _reading(catalog: Location) -> Iterator[None]:
     except InputError:
         raise
     except READ_ERRORS as error:
-        raise InputError(f"The catalog {catalog} is damaged ({error}); see `relplan verify`.") from None
+        raise InputError(
+            f"The catalog {catalog} is damaged ({error}); see `relplan verify`."
+        ) from None

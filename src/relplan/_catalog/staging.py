@@ -34,7 +34,9 @@ def claimed(path: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(f"Another sweep is writing {path}. Wait for it, or pick another folder.") from None
+        raise InputError(
+            f"Another sweep is writing {path}. Wait for it, or pick another folder."
+        ) from None
     try:
         replaced = beside(path, "replaced")
         if replaced.exists():  # a sweep was cut off while it swapped catalogs
@@ -102,7 +104,9 @@ def sound_parts(folder: Path, layout: Layout, reread: bool) -> set[int]:
         elif name or entry.suffix == TEMPORARY:
             entry.unlink(missing_ok=True)
         else:
-            raise InputError(f"{entry} is in a sweep's working folder. Move it out, and sweep again.")
+            raise InputError(
+                f"{entry} is in a sweep's working folder. Move it out, and sweep again."
+            )
     return numbers
 
 

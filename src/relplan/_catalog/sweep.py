@@ -62,7 +62,9 @@ def sweep(
     return Path(out)
 
 
-def _fill(folder: Path, layout: Layout, threads: int, client: Any, progress: Progress | None) -> None:
+def _fill(
+    folder: Path, layout: Layout, threads: int, client: Any, progress: Progress | None
+) -> None:
     finished = staging.sound_parts(folder, layout, reread=True)
     if finished:
         _log.info("Resuming: %d of %d parts are finished.", len(finished), layout.parts)

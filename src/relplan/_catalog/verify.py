@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from relplan._analysis.arguments import SAMPLE
 from relplan._catalog.folder import Location, survey
 from relplan._catalog.layout import Layout, is_unaltered
 from relplan._catalog.parquet import READ_ERRORS, read_rows
-from relplan._columns import Column, Role
+from relplan._columns import Role
 from relplan._engine import Progress, broken_rules, row_block
 from relplan._families import family_named
 from relplan._family import STATUSES, Family, Row
@@ -19,7 +20,6 @@ from relplan._grid import grid_block
 from relplan._recheck.plain import TooLarge
 from relplan._series import encoded_series
 
-SAMPLE = Column("sample", "Plans to check again", "[0, 1e10]", kind=int, default=200)
 _LISTED = 30
 
 
@@ -47,13 +47,17 @@ class Verification:
         if len(self.problems) > _LISTED:
             lines.append(f"... and {len(self.problems) - _LISTED:,} more.")
         verdict = "The catalog is sound" if self.ok else "The catalog FAILED verification"
-        lines.append(f"{verdict}. Parts read: {self.parts:,}. Plans checked again: {self.checked:,}.")
+        lines.append(
+            f"{verdict}. Parts read: {self.parts:,}. Plans checked again: {self.checked:,}."
+        )
         if self.unfinished:
             lines.append(f"Of those, {self.unfinished:,} were too large to check in full.")
         return "\n".join(lines)
 
 
-def verify(catalog: Location, *, sample: int | None = 200, progress: Progress | None = None) -> Verification:
+def verify(
+    catalog: Location, *, sample: int | None = 200, progress: Progress | None = None
+) -> Verification:
     """Find missing, truncated, altered and foreign parts, and wrong plans.
 
     Every file is read. The risks and the minimality of `sample` rows, or of all if it is None, are
@@ -62,12 +66,19 @@ def verify(catalog: Location, *, sample: int | None = 200, progress: Progress | 
     size = None if sample is None else int(SAMPLE.check(sample))
     found = survey(catalog)
     foreign = (entry.name for entry in found.strangers if entry.suffix != ".parquet")
-    problems = [*found.problems, *(f"{name} is foreign: a catalog holds only its parts." for name in foreign)]
+    problems = [
+        *found.problems,
+        *(f"{name} is foreign: a catalog holds only its parts." for name in foreign),
+    ]
     if not (layout := found.layout):
         return Verification(tuple(problems), 0, 0, 0)
     family, total = family_named(layout.grid.family), len(layout.grid)
     size = total if size is None else min(size, total)
-    chosen = None if size == total else np.sort(np.random.default_rng(0).choice(total, size, replace=False))
+    chosen = (
+        None
+        if size == total
+        else np.sort(np.random.default_rng(0).choice(total, size, replace=False))
+    )
     starts = np.cumsum([0, *map(layout.rows, range(1, layout.parts + 1))])
     checked = unfinished = 0
     for number, path in sorted(found.parts.items()):
@@ -89,7 +100,9 @@ def verify(catalog: Location, *, sample: int | None = 200, progress: Progress | 
     return Verification(tuple(problems), len(found.parts), checked, unfinished)
 
 
-def _read_part(family: Family, layout: Layout, number: int, path: Path) -> tuple[list[str], pl.DataFrame | None]:
+def _read_part(
+    family: Family, layout: Layout, number: int, path: Path
+) -> tuple[list[str], pl.DataFrame | None]:
     """What is wrong with a part as a file, and its rows if they are the grid's."""
     faults = [] if is_unaltered(path) else ["its bytes do not match the checksum in its name"]
     try:
@@ -103,11 +116,22 @@ def _read_part(family: Family, layout: Layout, number: int, path: Path) -> tuple
         try:
             stored = encoded_series(column, rows[column.name])
         except READ_ERRORS:
-            return [*faults, f"its column {column.name} is missing or holds the wrong kind of value"], None
-        if column.role is not Role.RESULT and (column.name in layout.grid.axes or column.role is Role.OPTIONAL):
+            return [
+                *faults,
+                f"its column {column.name} is missing or holds the wrong kind of value",
+            ], None
+        if column.role is not Role.RESULT and (
+            column.name in layout.grid.axes or column.role is Role.OPTIONAL
+        ):
             expected = block.columns[column.name]
             stored = stored.reshape(block.dims) if stored.ndim else stored
-            if not np.allclose(stored, expected, rtol=0 if column.name in layout.grid.axes else 1e-12, atol=0, equal_nan=True):
+            if not np.allclose(
+                stored,
+                expected,
+                rtol=0 if column.name in layout.grid.axes else 1e-12,
+                atol=0,
+                equal_nan=True,
+            ):
                 return [*faults, f"its column {column.name} is not the grid's"], None
     return faults, rows
 
@@ -119,7 +143,9 @@ def _row_faults(family: Family, row: Row, given: Collection[str]) -> Iterator[st
         yield f"status is {row['status']}, but the inputs are {'not ' * invalid}valid together"
     elif not invalid:
         module, name = family.recheck.split(".")
-        check: Callable[..., Iterator[str]] = getattr(import_module(f"relplan._recheck.{module}"), name)
+        check: Callable[..., Iterator[str]] = getattr(
+            import_module(f"relplan._recheck.{module}"), name
+        )
         try:
             with np.errstate(all="ignore"):
                 yield from check(row, given)

@@ -6,16 +6,14 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
+from relplan._analysis.arguments import SAMPLE
 from relplan._cli.common import add_command, add_filters, filters, note, print_json, progress_bar
 from relplan._cli.tables import print_table
-from relplan._columns import Column
-from relplan._rounding import number
+from relplan._rounding import shown
 from relplan._threads import THREADS
 
 if TYPE_CHECKING:
     from relplan._cli.common import Commands
-
-SAMPLE = Column("sample", "Rows to check again", "[0, 1e10]", kind=int, default=200)
 
 
 def register(commands: "Commands") -> None:
@@ -29,12 +27,20 @@ def register(commands: "Commands") -> None:
     )
     parser.add_argument("grid", metavar="GRID.toml", help="see `relplan grid`")
     parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the catalog folder")
-    parser.add_argument("--threads", metavar="N", help="all cores by default, or 1 for each task on a cluster")
+    parser.add_argument(
+        "--threads", metavar="N", help="all cores by default, or 1 for each task on a cluster"
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace the catalog in DIR")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
+    )
 
     parser = add_command(
-        commands, "lookup", _lookup, "find plans in a catalog", "relplan lookup catalog r0=0.98 r1=0.9 shape=2"
+        commands,
+        "lookup",
+        _lookup,
+        "find plans in a catalog",
+        "relplan lookup catalog r0=0.98 r1=0.9 shape=2",
     )
     parser.add_argument("catalog", metavar="DIR")
     add_filters(parser)
@@ -54,7 +60,12 @@ def register(commands: "Commands") -> None:
     )
     parser.add_argument("catalog", metavar="DIR")
     how_many = parser.add_mutually_exclusive_group()
-    how_many.add_argument("--sample", metavar="N", default=str(SAMPLE.default), help="plans to check (default %(default)s)")
+    how_many.add_argument(
+        "--sample",
+        metavar="N",
+        default=str(SAMPLE.default),
+        help="plans to check (default %(default)s)",
+    )
     how_many.add_argument("--all", action="store_true", help="check every plan; this is slow")
 
 
@@ -72,9 +83,18 @@ def _sweep(options: argparse.Namespace) -> int:
             worked[:] = [done]
             show(done, total)
 
-        sweep(grid, options.output, threads=threads, overwrite=options.overwrite, client=options.scheduler, progress=progress)
+        sweep(
+            grid,
+            options.output,
+            threads=threads,
+            overwrite=options.overwrite,
+            client=options.scheduler,
+            progress=progress,
+        )
     if worked:
-        note(f"Wrote {len(grid):,} plans to {options.output} in {time.perf_counter() - start:.1f} s.")
+        note(
+            f"Wrote {len(grid):,} plans to {options.output} in {time.perf_counter() - start:.1f} s."
+        )
     return 0
 
 
@@ -82,11 +102,11 @@ def _lookup(options: argparse.Namespace) -> int:
     from relplan._catalog.read import select
     from relplan._families import family_named
 
-    grid, rows = select(options.catalog, filters(options))
+    layout, rows = select(options.catalog, filters(options))
     if options.json:
         print_json(rows.to_dicts())
     elif rows.height:
-        print_table(family_named(grid.family), rows)
+        print_table(family_named(layout.grid.family), rows)
     if not rows.height:
         note("No row matches.")
     return 0 if rows.height else 1
@@ -102,17 +122,27 @@ def _info(options: argparse.Namespace) -> int:
     counts = status_counts(options.catalog)
     if options.json:
         facts = {"family": grid.family, "rows": len(grid), "parts": len(parts), "bytes": size}
-        print_json(facts | {"format": FORMAT, "version": layout.version, "axes": dict(grid.axes), "status": counts})
+        print_json(
+            facts
+            | {
+                "format": FORMAT,
+                "version": layout.version,
+                "axes": dict(grid.axes),
+                "status": counts,
+            }
+        )
         return 0
     print(f"family   {grid.family}")
-    print(f"rows     {len(grid):,} in {len(parts):,} {'part' if len(parts) == 1 else 'parts'}, {size / 1e6:,.2f} MB")
+    print(
+        f"rows     {len(grid):,} in {len(parts):,} {'part' if len(parts) == 1 else 'parts'}, {size / 1e6:,.2f} MB"
+    )
     print(f"version  relplan {layout.version}, format {FORMAT}")
     print("status   " + ", ".join(f"{rows:,} {status}" for status, rows in counts.items()))
     print("axes")
     width = max(map(len, grid.axes))
     for name, axis in grid.axes.items():
         ends = axis if len(axis) <= 8 else (*axis[:3], "...", axis[-1])
-        values = ", ".join(each if isinstance(each, str) else number(each) for each in ends)
+        values = ", ".join(map(shown, ends))
         print(f"  {name:{width}}  {values}" + (f" ({len(axis):,} values)" if len(axis) > 8 else ""))
     return 0
 

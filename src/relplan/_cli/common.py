@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from relplan._columns import Column, Role, Value, normal_name
+from relplan._columns import Column, Role, normal_name
 from relplan._errors import InputError
 
 if TYPE_CHECKING:
@@ -54,16 +54,16 @@ def add_flags(parser: argparse.ArgumentParser, columns: Iterable[Column]) -> Non
         )
 
 
-def flag_values(options: argparse.Namespace, columns: Iterable[Column]) -> dict[str, Value]:
+def flag_values(options: argparse.Namespace, columns: Iterable[Column]) -> dict[str, Any]:
     """The checked values of the flags that were given."""
     typed = ((column, getattr(options, column.name)) for column in columns)
     return {column.name: column.parse(text) for column, text in typed if text is not None}
 
 
-def add_filters(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "filters", metavar="name=value", nargs="*", help="keep rows with this value; a=1,2 keeps either"
-    )
+def add_filters(
+    parser: argparse.ArgumentParser, help: str = "keep rows with this value; a=1,2 keeps either"
+) -> None:
+    parser.add_argument("filters", metavar="name=value", nargs="*", help=help)
 
 
 def filters(options: argparse.Namespace) -> dict[str, list[str]]:
@@ -81,6 +81,15 @@ def filters(options: argparse.Namespace) -> dict[str, list[str]]:
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_result(result: Any, options: argparse.Namespace) -> int:
+    """A plan or an analysis: in words, or whole with --json."""
+    if options.json:
+        print_json(result.to_dict())
+    else:
+        print(result)
+    return 0
 
 
 def note(message: str) -> None:

@@ -6,14 +6,14 @@ import os
 import sys
 from collections.abc import Sequence
 
-from relplan._cli import catalogs, plans
+from relplan._cli import catalogs, files, plans, reports
 from relplan._cli.common import note
 from relplan._columns import suggestion
 from relplan._errors import InputError, NoPlanError
 from relplan._version import __version__
 
 # Each module has `register(commands)`, and imports heavy libraries only when a command runs.
-_MODULES = (plans, catalogs)
+_MODULES = (plans, catalogs, files, reports)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -34,6 +34,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options, unknown = _parser().parse_known_args(arguments)
+    if hasattr(options, "filters"):  # argparse stops collecting them at the first flag
+        options.filters += [word for word in unknown if not word.startswith("-")]
+        unknown = [word for word in unknown if word.startswith("-")]
     if unknown:
         flags = [flag for action in options.parser._actions for flag in action.option_strings]
         hint = suggestion(unknown[0].partition("=")[0], flags)

@@ -1,10 +1,12 @@
-"""`relplan FAMILY`, for one plan, and `relplan grid`."""
+"""`relplan FAMILY`, for one plan, `relplan grid` and `relplan acceleration`."""
 
 import argparse
 from functools import partial
 from typing import TYPE_CHECKING
 
-from relplan._cli.common import add_command, add_flags, flag, flag_values, print_json
+import relplan
+from relplan._acceleration import ARGUMENTS as LAWS
+from relplan._cli.common import add_command, add_flags, flag, flag_values, print_result
 from relplan._columns import Role
 from relplan._families import NAMES, family_named
 from relplan._family import Family
@@ -12,6 +14,12 @@ from relplan._plan import solve_one
 
 if TYPE_CHECKING:
     from relplan._cli.common import Commands
+
+_LAWS = {
+    "arrhenius": ("heat", "--activation-energy 0.7 --use-celsius 55 --test-celsius 125"),
+    "inverse_power": ("voltage or load", "--exponent 3 --use-stress 12 --test-stress 24"),
+    "coffin_manson": ("thermal cycling", "--exponent 2 --use-range 40 --test-range 120"),
+}
 
 
 def example_flags(family: Family) -> str:
@@ -22,19 +30,44 @@ def register(commands: "Commands") -> None:
     for family in map(family_named, NAMES):
         example = f"relplan {family.name} {example_flags(family)}"
         details = "\n".join(f"- {assumption}" for assumption in family.assumptions)
-        parser = add_command(commands, family.name, partial(_one_plan, family), family.summary, example, details)
+        parser = add_command(
+            commands, family.name, partial(_one_plan, family), family.summary, example, details
+        )
         add_flags(parser, family.inputs.values())
         parser.add_argument("--json", action="store_true", help="print every column, unrounded")
-    parser = add_command(commands, "grid", _starter, "print a grid file to start from", "relplan grid fixed > grid.toml")
+    summary = "the acceleration factor of a test under stress"
+    parser = commands.add_parser(
+        "acceleration", help=summary, description=f"Print {summary}.", allow_abbrev=False
+    )
+    laws = parser.add_subparsers(title="laws", metavar="LAW", required=True)
+    for law, (summary, example) in _LAWS.items():
+        name = law.replace("_", "-")
+        parser = add_command(
+            laws,
+            name,
+            partial(_acceleration, law),
+            summary,
+            f"relplan acceleration {name} {example}",
+        )
+        add_flags(parser, LAWS[law])
+    parser = add_command(
+        commands,
+        "grid",
+        _starter,
+        "print a grid file to start from",
+        "relplan grid fixed > grid.toml",
+    )
     parser.add_argument("family", metavar="FAMILY", help=", ".join(NAMES))
 
 
 def _one_plan(family: Family, options: argparse.Namespace) -> int:
-    plan = solve_one(family.name, flag_values(options, family.inputs.values()))
-    if options.json:
-        print_json(plan.to_dict())
-    else:
-        print(plan)
+    return print_result(
+        solve_one(family.name, flag_values(options, family.inputs.values())), options
+    )
+
+
+def _acceleration(law: str, options: argparse.Namespace) -> int:
+    print(f"{getattr(relplan, law)(**flag_values(options, LAWS[law])):.6g}")
     return 0
 
 
@@ -43,7 +76,9 @@ def _starter(options: argparse.Namespace) -> int:
     print(f"# {family.summary[0].upper()}{family.summary[1:]}, for every combination of the axes.")
     print("# Solve it with: relplan sweep THIS_FILE -o FOLDER")
     print(f'format = 1\nfamily = "{family.name}"\n')
-    print("# An axis is a value, a list, or { start = ..., stop = ..., step = ... } with stop included.")
+    print(
+        "# An axis is a value, a list, or { start = ..., stop = ..., step = ... } with stop included."
+    )
     print("[axes]")
     for name, axis in family.starter.items():
         print(f"# {family.inputs[name].help}\n{name} = {axis}")

@@ -9,7 +9,15 @@ from relplan._block import Block, Floats, Mask
 from relplan._columns import Column, Role
 from relplan._engine import row_block, solve_here
 from relplan._families import one_point, shared
-from relplan._families.shared import MOST_N, count, differs, in_chamber, pass_rule, percent, stated_percent
+from relplan._families.shared import (
+    MOST_N,
+    count,
+    differs,
+    in_chamber,
+    pass_rule,
+    percent,
+    stated_percent,
+)
 from relplan._family import Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
 from relplan._rounding import figure, number
@@ -31,14 +39,26 @@ class BLifePlan(Plan):
     acceleration: float = column(shared.ACCELERATION)
     max_n: int = column(shared.MAX_N)
     mean_life: float | None = column(
-        Column("mean_life", "In place of fraction and life: the mean life to show", only_with="mean_life")
+        Column(
+            "mean_life",
+            "In place of fraction and life: the mean life to show",
+            only_with="mean_life",
+        )
     )
     fraction: float = column(
-        Column("fraction", "Share failed at the life; 0.1 for B10", "(0, 1)", Role.SOLVABLE), rounds="up"
+        Column("fraction", "Share failed at the life; 0.1 for B10", "(0, 1)", Role.SOLVABLE),
+        rounds="up",
+        set_by="mean_life",
     )
-    life: float = column(Column("life", "The B-life to show", role=Role.SOLVABLE, rounds="down"))
+    life: float = column(
+        Column("life", "The B-life to show", role=Role.SOLVABLE, rounds="down", set_by="mean_life")
+    )
     tolerance: float | None = column(
-        Column("tolerance", "In place of confidence: the most that 1 - median_reliability may be", "(0, 1)")
+        Column(
+            "tolerance",
+            "In place of confidence: the most that 1 - median_reliability may be",
+            "(0, 1)",
+        )
     )
     confidence: float = column(
         Column("confidence", "Confidence that a pass gives", "(0, 1)", Role.SOLVABLE, rounds="down")
@@ -48,7 +68,9 @@ class BLifePlan(Plan):
     time: float = column(shared.TIME)
     consumer_risk: float = column(shared.CONSUMER_RISK)
     median_reliability: float = column(
-        shared.result("median_reliability", "Reliability at the life that a pass shows with 50% confidence")
+        shared.result(
+            "median_reliability", "Reliability at the life that a pass shows with 50% confidence"
+        )
     )
     status: str = column(shared.STATUS)
 
@@ -85,7 +107,9 @@ def _implied(block: Block) -> Block:
     if block.lacks("mean_life"):
         return block
     fraction = one_point.fraction_at_mean(block.filled(dist=0, shape=1))
-    return block.filled(life=block.mean_life, fraction=np.where(block.has("mean_life"), fraction, np.nan))
+    return block.filled(
+        life=block.mean_life, fraction=np.where(block.has("mean_life"), fraction, np.nan)
+    )
 
 
 def _contradicts_mean(b: Block) -> Mask:
@@ -94,7 +118,9 @@ def _contradicts_mean(b: Block) -> Mask:
 
 
 def _too_many_unknowns(b: Block) -> Mask:
-    unknowns = sum(~b.has(name) * 1 for name in _UNKNOWNS) - (b.has("tolerance") & ~b.has("confidence"))
+    unknowns = sum(~b.has(name) * 1 for name in _UNKNOWNS) - (
+        b.has("tolerance") & ~b.has("confidence")
+    )
     return np.asarray(unknowns > 1)
 
 
@@ -119,14 +145,16 @@ def _describe(row: Row) -> str:
         )
     else:
         verdict = f"A pass does NOT meet the tolerance of {number(row['tolerance'])}."
-    return "\n".join([
-        f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
-        f"The test passes if {pass_rule(row['k'])}.",
-        verdict,
-        f"Consumer's risk {percent(row['consumer_risk'])}. With 50% confidence, a pass shows "
-        f"reliability {figure(row['median_reliability'])} at {life}.",
-        shared.law_line(row),
-    ])
+    return "\n".join(
+        [
+            f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
+            f"The test passes if {pass_rule(row['k'])}.",
+            verdict,
+            f"Consumer's risk {percent(row['consumer_risk'])}. With 50% confidence, a pass shows "
+            f"reliability {figure(row['median_reliability'])} at {life}.",
+            shared.law_line(row),
+        ]
+    )
 
 
 def _explain(row: Row) -> str:
@@ -135,7 +163,9 @@ def _explain(row: Row) -> str:
     text = f"No sample of up to max_n={row['max_n']} units shows this life."
     n = solve_here(FAMILY, row_block(FAMILY, row, max_n=MOST_N))["n"].item()
     if not np.isnan(n):
-        return f"{text} It takes {n:,.0f}: raise max_n, test for longer, or ask for less confidence."
+        return (
+            f"{text} It takes {n:,.0f}: raise max_n, test for longer, or ask for less confidence."
+        )
     return f"{text} Nor does one of {MOST_N:,}. Test for longer, or ask for less confidence."
 
 
@@ -162,7 +192,9 @@ FAMILY = Family(
         "k": "[0, 1, 2]",
         "time": "{ start = 1000, stop = 2000, step = 500 }",
     },
-    headline=("n", "k", "time", "fraction", "life", "confidence", "median_reliability"),
+    headline=("n", "k", "time", "fraction", "life", "confidence"),
+    rows=("fraction", "k", "n", "time"),
+    across=("shape", "confidence"),
     audit=Audit(("n",), effort="n", time="time"),
     rules=(
         Rule(
@@ -180,11 +212,15 @@ FAMILY = Family(
             "Give confidence or tolerance, not both: each would decide the plan.",
             in_tables="refuse",
         ),
-        Rule(_contradicts_mean, "Give mean_life, or fraction and life, not both.", about="mean_life"),
+        Rule(
+            _contradicts_mean, "Give mean_life, or fraction and life, not both.", about="mean_life"
+        ),
         shared.K_BELOW_N,
         *shared.LAW_RULES,
         *shared.RANGE_RULES,
     ),
     implied=_implied,
-    curve=Curve(Column("life", "True life"), _accept, lambda row: [(row["life"], 1 - row["confidence"])]),
+    curve=Curve(
+        Column("life", "True life"), _accept, lambda row: [(row["life"], 1 - row["confidence"])]
+    ),
 )

@@ -144,6 +144,8 @@ FAMILY = Family(
         "dispersion": "{ start = 0.0, stop = 0.006, step = 0.002 }",
     },
     headline=("n", "k"),
+    rows=("r0", "r1", "dispersion"),
+    across=("shape", "time_ratio"),
     audit=Audit(("n", "k"), effort="n"),
     rules=(
         shared.R0_ABOVE_R1,

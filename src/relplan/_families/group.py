@@ -22,12 +22,19 @@ class GroupPlan(Plan):
     """Fill `groups` testers, and accept if none has more than `k` failures by `time_ratio`."""
 
     family = "group"
-    group_size: int = column(Column("group_size", "Units in each tester", "[1, 1e6]", Role.REQUIRED, int))
+    group_size: int = column(
+        Column("group_size", "Units in each tester", "[1, 1e6]", Role.REQUIRED, int)
+    )
     mean_ratio: float = column(
-        Column("mean_ratio", "Acceptable mean life over the specified one", "(1, inf)", Role.REQUIRED)
+        Column(
+            "mean_ratio", "Acceptable mean life over the specified one", "(1, inf)", Role.REQUIRED
+        )
     )
     time_ratio: float = column(
-        shared.TIME_RATIO, help="Test time over the specified mean life", role=Role.SOLVABLE, rounds="up"
+        shared.TIME_RATIO,
+        help="Test time over the specified mean life",
+        role=Role.SOLVABLE,
+        rounds="up",
     )
     acceleration: float = column(shared.ACCELERATION)
     dist: str = column(shared.DIST)
@@ -134,9 +141,13 @@ def _shortest_time(b: Block) -> Floats:
 
 def _solve(block: Block) -> Results:
     has_groups, has_k = block.has("groups"), block.has("k")
-    solved = block.cases((~has_groups & ~has_k, _fewest), (~has_groups, _with_k), (~has_k, _with_groups))
+    solved = block.cases(
+        (~has_groups & ~has_k, _fewest), (~has_groups, _with_k), (~has_k, _with_groups)
+    )
     found = solved.pop("status", np.asarray(OK))
-    plan = block.filled(**{name: np.where(found > OK, np.nan, each) for name, each in solved.items()})
+    plan = block.filled(
+        **{name: np.where(found > OK, np.nan, each) for name, each in solved.items()}
+    )
     shortest = _shortest_time(plan)
     plan = plan.filled(time_ratio=shortest)
     producer, consumer = _producer_risk(plan, plan.time_ratio), _accept(plan, 1.0)
@@ -152,18 +163,22 @@ def _solve(block: Block) -> Results:
 
 
 def _describe(row: Row) -> str:
-    rule = "no unit fails" if row["k"] == 0 else f"no group has more than {count(row['k'], 'failure')}"
+    rule = (
+        "no unit fails" if row["k"] == 0 else f"no group has more than {count(row['k'], 'failure')}"
+    )
     good = f"at {number(row['mean_ratio'])} times the specified mean life"
-    return "\n".join([
-        f"Test {count(row['groups'], 'group')} of {row['group_size']:,} ({count(row['n'], 'unit')}) "
-        f"for {number(row['time_ratio'])} times the specified mean life{in_chamber(row)}. "
-        f"Accept the lot if {rule}.",
-        risk_line("Producer", row["producer_risk"], row["alpha"], good),
-        risk_line("Consumer", row["consumer_risk"], row["beta"], "at the specified mean life"),
-        f"The shortest test that protects the consumer is {number(row['min_time_ratio'])} times that "
-        f"life, with a producer's risk of {percent(row['min_time_producer_risk'])}.",
-        shared.law_line(row),
-    ])
+    return "\n".join(
+        [
+            f"Test {count(row['groups'], 'group')} of {row['group_size']:,} ({count(row['n'], 'unit')}) "
+            f"for {number(row['time_ratio'])} times the specified mean life{in_chamber(row)}. "
+            f"Accept the lot if {rule}.",
+            risk_line("Producer", row["producer_risk"], row["alpha"], good),
+            risk_line("Consumer", row["consumer_risk"], row["beta"], "at the specified mean life"),
+            f"The shortest test that protects the consumer is {number(row['min_time_ratio'])} times that "
+            f"life, with a producer's risk of {percent(row['min_time_producer_risk'])}.",
+            shared.law_line(row),
+        ]
+    )
 
 
 def _explain(row: Row) -> str:
@@ -203,6 +218,8 @@ FAMILY = Family(
         "beta": "[0.25, 0.10, 0.05, 0.01]",
     },
     headline=("groups", "k", "time_ratio", "min_time_ratio"),
+    rows=("beta", "mean_ratio"),
+    across=("group_size", "time_ratio"),
     audit=Audit(("groups", "k"), effort="n", time="time_ratio"),
     rules=(
         Rule(

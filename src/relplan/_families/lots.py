@@ -38,7 +38,9 @@ def highest(
     shares = np.broadcast_to(steps * stride, (len(steps), *np.broadcast(first, span).shape))
     scan = np.where(shares < 1 + stride / 2, height(place(shares)), -np.inf)
     edge = np.full_like(scan[:1], -np.inf)
-    is_peak = (scan >= np.concatenate([edge, scan[:-1]])) & (scan >= np.concatenate([scan[1:], edge]))
+    is_peak = (scan >= np.concatenate([edge, scan[:-1]])) & (
+        scan >= np.concatenate([scan[1:], edge])
+    )
     peaks = np.argsort(np.where(is_peak, -scan, np.inf), axis=0)[:2]
     at, best = np.take_along_axis(shares, peaks, 0), np.take_along_axis(scan, peaks, 0)
     near, far = np.maximum(at - stride, 0), np.minimum(at + stride, 1)
@@ -147,4 +149,6 @@ def _in_finite_lot(lots: Lots, size: Floats) -> Lots:
     finite = ~np.isnan(size)
     d = np.where(finite, -1.0, lots.d)
     d_max = np.where(finite, -1.0, lots.d_max) if lots.ranged else d
-    return Lots(np.where(finite, bad, lots.p), np.where(finite, size - bad, lots.q), d, d_max, lots.good)
+    return Lots(
+        np.where(finite, bad, lots.p), np.where(finite, size - bad, lots.q), d, d_max, lots.good
+    )

@@ -9,10 +9,18 @@ from relplan import _maths
 from relplan._block import Block, Floats, Mask, Results
 from relplan._columns import Column, Role
 from relplan._families import shared
-from relplan._families.shared import count, differs, in_chamber, judged, percent, risk_line, stated_percent
+from relplan._families.shared import (
+    count,
+    differs,
+    in_chamber,
+    judged,
+    percent,
+    risk_line,
+    stated_percent,
+)
 from relplan._family import OVER_LIMIT, Audit, Curve, Family, Row, Rule, column
 from relplan._plan import Plan, solve_one
-from relplan._rounding import figure, number
+from relplan._rounding import number
 
 failures_allowed = _maths.row_kernel("poisson", "failures_allowed", 1)
 
@@ -25,7 +33,11 @@ _SCHEMES = {
     "14": (0.2, 0.2, 2.0, 5, 7.8),
     "16": (0.1, 0.2, 3.0, 3, 5.4),
     "17": (0.2, 0.2, 3.0, 2, 4.3),
-} | {f"{beta}-{j}": (np.nan, beta / 100, np.nan, j - 1, np.nan) for beta in (10, 20) for j in range(1, 21)}
+} | {
+    f"{beta}-{j}": (np.nan, beta / 100, np.nan, j - 1, np.nan)
+    for beta in (10, 20)
+    for j in range(1, 21)
+}
 _SCHEME_TABLE = np.array([*_SCHEMES.values(), [np.nan] * 5])
 
 SCHEME = Column(
@@ -56,7 +68,9 @@ class MtbfPlan(Plan):
     consumer_risk: float = column(shared.CONSUMER_RISK)
     observed_mtbf: float = column(shared.result("observed_mtbf", "Service time over k + 1"))
     demonstrated_mtbf: float = column(
-        shared.result("demonstrated_mtbf", "Lower bound on the MTBF at confidence 1 - beta, after k failures")
+        shared.result(
+            "demonstrated_mtbf", "Lower bound on the MTBF at confidence 1 - beta, after k failures"
+        )
     )
     accept_prob: float | None = column(shared.ACCEPT_PROB)
     status: str = column(shared.STATUS)
@@ -170,13 +184,15 @@ def risk_lines(row: Row) -> list[str]:
 
 def _describe(row: Row) -> str:
     rule = "no failure" if row["k"] == 0 else f"at most {count(row['k'], 'failure')}"
-    return "\n".join([
-        f"Run units for a total time of {number(row['time'])}{in_chamber(row)}, replacing any that "
-        f"fail. Accept with {rule}.",
-        *risk_lines(row),
-        f"With {count(row['k'], 'failure')} the test shows an MTBF of at least "
-        f"{shared.cut_down(row['demonstrated_mtbf'], 4)}, at {stated_percent(1 - row['beta'])} confidence.",
-    ])
+    return "\n".join(
+        [
+            f"Run units for a total time of {number(row['time'])}{in_chamber(row)}, replacing any that "
+            f"fail. Accept with {rule}.",
+            *risk_lines(row),
+            f"With {count(row['k'], 'failure')} the test shows an MTBF of at least "
+            f"{shared.cut_down(row['demonstrated_mtbf'], 4)}, at {stated_percent(1 - row['beta'])} confidence.",
+        ]
+    )
 
 
 def _explain(row: Row) -> str:
@@ -209,6 +225,8 @@ FAMILY = Family(
         "beta": "[0.1, 0.2, 0.3]",
     },
     headline=("k", "time", "discrimination", "accept_prob"),
+    rows=("scheme", "discrimination", "k"),
+    across=("alpha", "beta"),
     audit=Audit(("k", "time"), effort="time", time="time"),
     rules=(
         Rule(
@@ -216,7 +234,11 @@ FAMILY = Family(
             "Give at least one of discrimination, k, time and scheme.",
             in_tables="refuse",
         ),
-        Rule(_contradicts_scheme, "Scheme {scheme} has its own k and time. Leave them out, or leave out the scheme.", about="scheme"),
+        Rule(
+            _contradicts_scheme,
+            "Scheme {scheme} has its own k and time. Leave them out, or leave out the scheme.",
+            about="scheme",
+        ),
     ),
     implied=_implied,
     curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf)[1], risk_points),

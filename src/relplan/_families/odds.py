@@ -15,7 +15,9 @@ from relplan._rounding import figure, number
 
 GAIN = Column("gain", "Profit if the design meets its life goal", role=Role.REQUIRED)
 LOSS = Column("loss", "Loss if it is sold and does not", role=Role.REQUIRED)
-PROFIT_RATIO = Column("profit_ratio", "Expected gains wanted for each unit of expected loss", default=1.0)
+PROFIT_RATIO = Column(
+    "profit_ratio", "Expected gains wanted for each unit of expected loss", default=1.0
+)
 FRACTION = Column("fraction", "Share failed at the goal life; 0.1 for B10", "(0, 1)")
 
 _MOST_N = 2.0**53
@@ -30,7 +32,9 @@ class OddsPlan(Plan):
     loss: float = column(LOSS)
     profit_ratio: float = column(PROFIT_RATIO)
     shape: float = column(shared.SHAPE, help="Weibull slope")
-    life_ratio: float | None = column(Column("life_ratio", "Expected B-life over its goal", "(1, inf)"))
+    life_ratio: float | None = column(
+        Column("life_ratio", "Expected B-life over its goal", "(1, inf)")
+    )
     fraction: float | None = column(FRACTION)
     required_odds: float = column(shared.result("required_odds", "profit_ratio x loss / gain"))
     confidence: float = column(shared.result("confidence", "Those odds as a probability"))
@@ -95,9 +99,18 @@ FAMILY = Family(
     plan=OddsPlan,
     solve=_solve,
     describe=_describe,
-    explain=lambda row: "The odds or the sample size are too large to count. Check the stakes and life_ratio.",
+    explain=lambda row: (
+        "The odds or the sample size are too large to count. Check the stakes and life_ratio."
+    ),
     recheck="rates.odds",
-    example={"gain": 500000, "loss": 6000000, "profit_ratio": 2, "shape": 2.51, "life_ratio": 1.24, "fraction": 0.1},
+    example={
+        "gain": 500000,
+        "loss": 6000000,
+        "profit_ratio": 2,
+        "shape": 2.51,
+        "life_ratio": 1.24,
+        "fraction": 0.1,
+    },
     starter={
         "gain": "1",
         "loss": "[5, 10, 20, 50]",
@@ -105,7 +118,9 @@ FAMILY = Family(
         "life_ratio": "{ start = 1.1, stop = 1.5, step = 0.1 }",
         "fraction": "0.1",
     },
-    headline=("n", "confidence"),
+    headline=("n",),
+    rows=("loss", "life_ratio"),
+    across=("fraction", "shape"),
     rules=(
         Rule(
             lambda b: b.has("life_ratio") & ~b.has("fraction"),

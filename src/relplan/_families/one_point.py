@@ -95,9 +95,13 @@ def _bad_lots(b: Block) -> Lots:
         return lots_at(b, b.fraction, 1 - b.fraction, _ratio(b), good=False)
 
     def survival(shape: Floats) -> Floats:
-        return -_log_odds(_maths.failed_by(b.dist, shape, _life_position(b, shape) + np.log(_ratio(b))))
+        return -_log_odds(
+            _maths.failed_by(b.dist, shape, _life_position(b, shape) + np.log(_ratio(b)))
+        )
 
-    return Lots(*_from_log_odds(-_worst_shape(b, survival)), b.dispersion, most_dispersion(b), False)
+    return Lots(
+        *_from_log_odds(-_worst_shape(b, survival)), b.dispersion, most_dispersion(b), False
+    )
 
 
 def _needed(b: Block) -> tuple[Floats, Floats]:
@@ -110,7 +114,9 @@ def _needed(b: Block) -> tuple[Floats, Floats]:
     if most is b.dispersion:
         p, q = at(most)
         return p, q
-    return _from_log_odds(highest(lambda d: _log_odds(at(d)), b.dispersion, most, 0.05 / np.fmax(b.n, 1))[0])
+    return _from_log_odds(
+        highest(lambda d: _log_odds(at(d)), b.dispersion, most, 0.05 / np.fmax(b.n, 1))[0]
+    )
 
 
 def _shown(b: Block) -> tuple[Floats, Floats]:
@@ -121,7 +127,9 @@ def _shown(b: Block) -> tuple[Floats, Floats]:
 
 def _least_ratio(b: Block) -> Floats:
     p, q = _needed(b)
-    return np.exp(_worst_shape(b, lambda s: _maths.log_time(b.dist, s, p, q) - _life_position(b, s)))
+    return np.exp(
+        _worst_shape(b, lambda s: _maths.log_time(b.dist, s, p, q) - _life_position(b, s))
+    )
 
 
 def _kept(b: Block, name: str, value: Floats, direction: int) -> Results:

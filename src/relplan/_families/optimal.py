@@ -116,7 +116,12 @@ def _cheapest(b: Block) -> Results:
 
 
 def _as_found(b: Block) -> Results:
-    return {"status": np.asarray(OK), "time": b.time, "producer_risk": b.producer_risk, "consumer_risk": b.beta}
+    return {
+        "status": np.asarray(OK),
+        "time": b.time,
+        "producer_risk": b.producer_risk,
+        "consumer_risk": b.beta,
+    }
 
 
 def _evaluated(b: Block) -> Results:
@@ -136,7 +141,9 @@ def _describe(row: Row) -> str:
         f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
         f"Accept the lot if {pass_rule(row['k'])}."
     )
-    cost = f"The test costs {figure(row['cost'], 5)}. Reliabilities are at life {number(row['life'])}."
+    cost = (
+        f"The test costs {figure(row['cost'], 5)}. Reliabilities are at life {number(row['life'])}."
+    )
     return "\n".join([procedure, cost, *two_point.risk_lines(row)])
 
 
@@ -144,11 +151,15 @@ def _explain(row: Row) -> str:
     if row["time"] is not None:
         reason = fixed.explain({**row, "time_ratio": row["time"] / row["life"]})
         return reason.replace("try `relplan optimal`", "leave out time to have it chosen")
-    limits = [f"{name}={number(row[name])}" for name in ("n", "k", "max_time") if row[name] is not None]
+    limits = [
+        f"{name}={number(row[name])}" for name in ("n", "k", "max_time") if row[name] is not None
+    ]
     limits += [f"max_n={row['max_n']}"] * (row["n"] is None)
     text = f"No plan with {' and '.join(limits)} separates r0={number(row['r0'])} from r1={number(row['r1'])}"
     if row["max_time"] is not None:
-        return f"{text}. Allow a longer test or more units, move r0 and r1 apart, or allow more risk."
+        return (
+            f"{text}. Allow a longer test or more units, move r0 and r1 apart, or allow more risk."
+        )
     if row["dispersion"]:
         return (
             f"{text} at dispersion {number(row['dispersion'])}, at any test time: lots vary too much "
@@ -182,12 +193,17 @@ FAMILY = Family(
         "time_cost": "[1, 5]",
     },
     headline=("n", "k", "time", "cost"),
+    rows=("r0", "r1", "dispersion"),
+    across=("shape",),
     audit=Audit(("n", "k", "time"), effort="cost", time="time"),
     rules=(
         shared.R0_ABOVE_R1,
         shared.K_BELOW_N,
         *shared.LAW_RULES,
-        Rule(lambda b: b.time > b.max_time * (1 + 1e-9), "time ({time}) is above max_time ({max_time})."),
+        Rule(
+            lambda b: b.time > b.max_time * (1 + 1e-9),
+            "time ({time}) is above max_time ({max_time}).",
+        ),
     ),
     implied=shared.imply_shape,
     curve=Curve(

@@ -35,33 +35,73 @@ class SequentialPlan(Plan):
     acceleration: float = column(shared.ACCELERATION)
     true_mtbf: float | None = column(shared.TRUE_MTBF)
     elapsed: float | None = column(
-        Column("elapsed", "For a running test: total test time so far", "[0, inf)", only_with="elapsed")
+        Column(
+            "elapsed", "For a running test: total test time so far", "[0, inf)", only_with="elapsed"
+        )
     )
     failures: int | None = column(
-        Column("failures", "For a running test: failures so far", "[0, 1e8]", kind=int, only_with="failures")
+        Column(
+            "failures",
+            "For a running test: failures so far",
+            "[0, 1e8]",
+            kind=int,
+            only_with="failures",
+        )
     )
     slope: float = column(
-        Column("slope", "Test time by which each failure moves both lines", role=Role.SOLVABLE, rounds="up")
+        Column(
+            "slope",
+            "Test time by which each failure moves both lines",
+            role=Role.SOLVABLE,
+            rounds="up",
+        )
     )
     accept_intercept: float = column(
-        Column("accept_intercept", "Accept when the time reaches this + slope x failures", role=Role.SOLVABLE, rounds="up")
+        Column(
+            "accept_intercept",
+            "Accept when the time reaches this + slope x failures",
+            role=Role.SOLVABLE,
+            rounds="up",
+        )
     )
     reject_intercept: float = column(
-        Column("reject_intercept", "Reject at a failure by the time slope x failures - this", "[0, inf)", Role.SOLVABLE, rounds="up")
+        Column(
+            "reject_intercept",
+            "Reject at a failure by the time slope x failures - this",
+            "[0, inf)",
+            Role.SOLVABLE,
+            rounds="up",
+        )
     )
     k: int = column(shared.K, within=f"[0, {MOST_K}]")
     max_time: float = column(
-        Column("max_time", "Accept at this time in any case", role=Role.SOLVABLE, rounds="up", mistaken_as=("time",))
+        Column(
+            "max_time",
+            "Accept at this time in any case",
+            role=Role.SOLVABLE,
+            rounds="up",
+            mistaken_as=("time",),
+        )
     )
     producer_risk: float = column(shared.PRODUCER_RISK)
     consumer_risk: float = column(shared.CONSUMER_RISK)
-    expected_time_good: float = column(shared.result("expected_time_good", "Mean test time at the acceptable MTBF"))
-    expected_time_bad: float = column(shared.result("expected_time_bad", "Mean test time at min_mtbf"))
-    fixed_time: float = column(shared.result("fixed_time", "Time of the fixed-duration test with these risks"))
+    expected_time_good: float = column(
+        shared.result("expected_time_good", "Mean test time at the acceptable MTBF")
+    )
+    expected_time_bad: float = column(
+        shared.result("expected_time_bad", "Mean test time at min_mtbf")
+    )
+    fixed_time: float = column(
+        shared.result("fixed_time", "Time of the fixed-duration test with these risks")
+    )
     accept_prob: float | None = column(shared.ACCEPT_PROB)
-    expected_time: float | None = column(shared.result("expected_time", "Mean test time at true_mtbf"))
+    expected_time: float | None = column(
+        shared.result("expected_time", "Mean test time at true_mtbf")
+    )
     decision: str | None = column(
-        shared.result("decision", "What a running test should do now", str), choices=_DECISIONS, only_with="elapsed"
+        shared.result("decision", "What a running test should do now", str),
+        choices=_DECISIONS,
+        only_with="elapsed",
     )
     status: str = column(shared.STATUS)
 
@@ -109,7 +149,9 @@ def _lines(b: Block) -> list[Floats]:
 
 def _tidy(values: Floats, digits: int) -> Floats:
     scale = 10.0 ** np.clip(digits - 1 - np.floor(np.log10(np.fmax(values, 1e-30))), -22, 22)
-    tidy = np.where(scale >= 1, np.rint(values * scale) / scale, np.rint(values * scale) * np.rint(1 / scale))
+    tidy = np.where(
+        scale >= 1, np.rint(values * scale) / scale, np.rint(values * scale) * np.rint(1 / scale)
+    )
     return np.where(np.abs(tidy - values) <= values * 10.0 ** (1 - digits), tidy, values)
 
 
@@ -136,7 +178,9 @@ def _intercepts(b: Block) -> Results:
 def _decision(b: Block) -> Floats:
     line = b.slope * b.failures
     noise = 1e-12 * (line + b.elapsed)  # a time typed as exactly on a line is on it
-    rejects = (b.failures > b.k) | ((b.failures > 0) & (b.elapsed <= line - b.reject_intercept + noise))
+    rejects = (b.failures > b.k) | (
+        (b.failures > 0) & (b.elapsed <= line - b.reject_intercept + noise)
+    )
     accepts = b.elapsed + noise >= np.minimum(line + b.accept_intercept, b.max_time)
     return np.where(b.has("elapsed"), np.where(rejects, 1.0, np.where(accepts, 0.0, 2.0)), np.nan)
 
@@ -150,7 +194,9 @@ def _solve(b: Block) -> Results:
     fixed_k = mtbf.failures_allowed(np.nan, b.discrimination, b.alpha, b.beta)
     b = _truncated(b, fixed_k)
     b = b.filled(**b.cases((b.has("k"), _intercepts)))
-    bad, good, predicted = (_at(b, each) for each in (b.min_mtbf, b.min_mtbf * b.discrimination, b.true_mtbf))
+    bad, good, predicted = (
+        _at(b, each) for each in (b.min_mtbf, b.min_mtbf * b.discrimination, b.true_mtbf)
+    )
     return {name: b.columns[name] for name in _LINES} | {
         "producer_risk": good[1],
         "consumer_risk": bad[0],
@@ -160,7 +206,9 @@ def _solve(b: Block) -> Results:
         "accept_prob": predicted[0],
         "expected_time": predicted[2] * _unit(b),
         "decision": _decision(b),
-        "status": np.where(np.isnan(bad[0] + fixed_k), OVER_LIMIT, judged((good[1], b.alpha), (bad[0], b.beta))),
+        "status": np.where(
+            np.isnan(bad[0] + fixed_k), OVER_LIMIT, judged((good[1], b.alpha), (bad[0], b.beta))
+        ),
     }
 
 
@@ -201,6 +249,8 @@ FAMILY = Family(
         "beta": "[0.1, 0.2, 0.3]",
     },
     headline=_LINES,
+    rows=("discrimination", "alpha", "beta"),
+    across=(),
     audit=Audit(_LINES, effort="expected_time_good", time="accept_intercept"),
     rules=(
         Rule(

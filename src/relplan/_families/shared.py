@@ -64,7 +64,12 @@ ACCELERATION = Column(
     mistaken_as=("af", "acceleration_factor"),
 )
 MAX_N = Column(
-    "max_n", "Largest sample considered", "[1, 1e8]", kind=int, default=10**6, mistaken_as=("n_max",)
+    "max_n",
+    "Largest sample considered",
+    "[1, 1e8]",
+    kind=int,
+    default=10**6,
+    mistaken_as=("n_max",),
 )
 N = Column("n", "Units on test", "[1, 1e8]", Role.SOLVABLE, int, mistaken_as=("sample_size",))
 K = Column(
@@ -83,7 +88,10 @@ R0 = Column("r0", "Acceptable reliability", "(0, 1)", Role.REQUIRED, mistaken_as
 R1 = Column("r1", "Rejectable reliability", "(0, 1)", Role.REQUIRED, mistaken_as=("rl",))
 MIN_MTBF = Column("min_mtbf", "Rejectable MTBF", default=1.0, mistaken_as=("mtbf", "mtbf_min"))
 DISCRIMINATION = Column(
-    "discrimination", "Acceptable MTBF over min_mtbf", "(1, inf)", mistaken_as=("discrimination_ratio",)
+    "discrimination",
+    "Acceptable MTBF over min_mtbf",
+    "(1, inf)",
+    mistaken_as=("discrimination_ratio",),
 )
 TRUE_MTBF = Column("true_mtbf", "A predicted MTBF at which to evaluate the plan")
 
@@ -130,10 +138,18 @@ LAW_RULES = (
         "The exponential law has no shape, but shape is {shape}. Leave it out, or use weibull.",
         in_tables="blank",
     ),
-    Rule(lambda b: differs(b.shape, matched_shape(b.dist, b.match_weibull)), "Give shape ({shape}) or match_weibull ({match_weibull}), not both.", about="match_weibull"),
+    Rule(
+        lambda b: differs(b.shape, matched_shape(b.dist, b.match_weibull)),
+        "Give shape ({shape}) or match_weibull ({match_weibull}), not both.",
+        about="match_weibull",
+    ),
 )
 RANGE_RULES = (
-    Rule(lambda b: b.shape_max < b.shape, "shape_max ({shape_max}) is below shape ({shape}).", about="shape_max"),
+    Rule(
+        lambda b: b.shape_max < b.shape,
+        "shape_max ({shape_max}) is below shape ({shape}).",
+        about="shape_max",
+    ),
     Rule(
         lambda b: (b.dist == DISTS.index("exponential")) & (b.shape_max > 1),
         "The exponential law has no shape, but shape_max is {shape_max}. Use weibull.",
@@ -150,7 +166,9 @@ R0_ABOVE_R1 = Rule(
     "r0 ({r0}), the acceptable reliability, must be above r1 ({r1}), the rejectable one.",
     in_tables="blank",
 )
-K_BELOW_N = Rule(lambda b: b.k >= b.n, "k ({k}) must be below n ({n}), or every lot would pass.", about="n")
+K_BELOW_N = Rule(
+    lambda b: b.k >= b.n, "k ({k}) must be below n ({n}), or every lot would pass.", about="n"
+)
 
 
 def judged(*risks_and_limits: tuple[Floats, Floats]) -> Floats:

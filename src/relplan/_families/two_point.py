@@ -5,9 +5,9 @@ import numpy as np
 from relplan import _maths
 from relplan._block import Block, Floats, Results
 from relplan._columns import Column
-from relplan._family import INFEASIBLE, OK, OVER_LIMIT, TIE, Row
 from relplan._families.lots import Lots, lots_at
 from relplan._families.shared import judged, law_line, risk_line
+from relplan._family import INFEASIBLE, OK, OVER_LIMIT, TIE, Row
 from relplan._rounding import number
 
 RELIABILITY = Column("reliability", "True reliability", "[0, 1]")
@@ -26,7 +26,9 @@ def both_lots(block: Block) -> tuple[Lots, Lots]:
 def complete(block: Block) -> Results:
     """Solve for whichever of n and k is left out."""
     has_n, has_k = block.has("n"), block.has("k")
-    return block.cases((~has_n & ~has_k, _smallest), (~has_n, _with_k), (~has_k, _with_n), (True, _given))
+    return block.cases(
+        (~has_n & ~has_k, _smallest), (~has_n, _with_k), (~has_k, _with_n), (True, _given)
+    )
 
 
 def _most(block: Block) -> Floats:
@@ -48,7 +50,9 @@ def _smallest(block: Block) -> Results:
         if not failing.any():
             break
         columns = (*good[:2], d0, *bad[:2], d1, *limits, n, k, most)
-        answer[:, failing] = _smallest_plan_from(*(np.broadcast_to(c, n.shape)[failing] for c in columns))
+        answer[:, failing] = _smallest_plan_from(
+            *(np.broadcast_to(c, n.shape)[failing] for c in columns)
+        )
     return dict(zip(_ANSWER, answer, strict=True))
 
 
@@ -82,7 +86,9 @@ def accept_probability(block: Block, reliability: Floats) -> Floats:
     nominal = block.replace(shape_max=np.nan, dispersion_max=np.nan)
     ratio = block.time_ratio * block.acceleration
     curves = [
-        _maths.tails(block.k, block.n, *lots_at(nominal, 1 - reliability, reliability, ratio, good)[:3])[0]
+        _maths.tails(
+            block.k, block.n, *lots_at(nominal, 1 - reliability, reliability, ratio, good)[:3]
+        )[0]
         for good in (True, False)
     ]
     return np.where(reliability > block.r1 * TIE, *curves)
@@ -94,7 +100,11 @@ def risk_points(row: Row) -> list[tuple[float, float]]:
 
 def risk_lines(row: Row) -> list[str]:
     return [
-        risk_line("Producer", row["producer_risk"], row["alpha"], f"at reliability {number(row['r0'])}"),
-        risk_line("Consumer", row["consumer_risk"], row["beta"], f"at reliability {number(row['r1'])}"),
+        risk_line(
+            "Producer", row["producer_risk"], row["alpha"], f"at reliability {number(row['r0'])}"
+        ),
+        risk_line(
+            "Consumer", row["consumer_risk"], row["beta"], f"at reliability {number(row['r1'])}"
+        ),
         law_line(row),
     ]

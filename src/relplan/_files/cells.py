@@ -43,10 +43,14 @@ def heading_score(cells: Sequence[str], columns: Collection[Column]) -> int:
 
 def no_headings(source: str, columns: Collection[Column]) -> InputError:
     names = ", ".join(column.name for column in columns if column.role is not Role.RESULT)
-    return InputError(f"{source} has no row of headings in its first {HEAD_ROWS} rows. The names are: {names}.")
+    return InputError(
+        f"{source} has no row of headings in its first {HEAD_ROWS} rows. The names are: {names}."
+    )
 
 
-def collect(headings: Sequence[str], rows: Iterable[tuple[int, Sequence[str]]], separator: str = "") -> Cells:
+def collect(
+    headings: Sequence[str], rows: Iterable[tuple[int, Sequence[str]]], separator: str = ""
+) -> Cells:
     """Numbered rows as columns of trimmed text. Empty rows go, and a ragged row is an error."""
     named = max(place for place, heading in enumerate(headings) if heading.strip()) + 1
     numbers: list[int] = []
@@ -84,4 +88,6 @@ def _ragged(cells: int, headings: int, separator: str) -> str:
     text = f"it has {cells} {'cell' if cells == 1 else 'cells'} under {headings} headings"
     if cells < headings:
         return f"{text}, so it is not clear which are empty. Is the file cut short?"
-    return f"{text}." + " Is there a decimal comma, or text with a comma, without quotes?" * (separator == ",")
+    return f"{text}." + " Is there a decimal comma, or text with a comma, without quotes?" * (
+        separator == ","
+    )

@@ -16,17 +16,22 @@ from relplan._text import decode
 _SEPARATORS = ",;\t|"
 
 
-def read_delimited(data: bytes, source: str, columns: Collection[Column], encoding: str | None) -> Cells:
+def read_delimited(
+    data: bytes, source: str, columns: Collection[Column], encoding: str | None
+) -> Cells:
     text, guessed = decode(data, source, encoding)
     if guessed:
         logging.getLogger("relplan").warning(
-            "%s is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding.", source
+            "%s is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding.",
+            source,
         )
     lines = io.StringIO(text, newline=None)
     head = list(itertools.islice(lines, HEAD_ROWS))
     declared = re.match(r'\s*"?sep=(.)', head[0] if head else "", re.IGNORECASE)
     best, top, separator = 0, 0, ","
-    for (number, line), candidate in itertools.product(enumerate(head), declared[1] if declared else _SEPARATORS):
+    for (number, line), candidate in itertools.product(
+        enumerate(head), declared[1] if declared else _SEPARATORS
+    ):
         with suppress(csv.Error, ValueError):
             cells = next(csv.reader([line], delimiter=candidate, skipinitialspace=True), [])
             if (score := heading_score(cells, columns)) > best:
@@ -43,7 +48,9 @@ def read_delimited(data: bytes, source: str, columns: Collection[Column], encodi
                 yield start, cells
                 start = top + reader.line_num + 1
         except csv.Error as error:
-            raise InputError(f"In row {start}: a quote is not closed, or text follows it ({error}).") from None
+            raise InputError(
+                f"In row {start}: a quote is not closed, or text follows it ({error})."
+            ) from None
 
     rows = records()
     return collect(next(rows)[1], rows, separator)

@@ -21,7 +21,9 @@ def _spelt_with(mark: str) -> str:
 
 
 def _tidied(cells: pl.Series) -> pl.Series:
-    return cells.str.replace_many({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "}).str.replace(r"\s*%$", "")
+    return cells.str.replace_many(
+        {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "}
+    ).str.replace(r"\s*%$", "")
 
 
 def decimal_marks(columns: Iterable[pl.Series]) -> set[str]:
@@ -33,7 +35,9 @@ def decimal_marks(columns: Iterable[pl.Series]) -> set[str]:
     return marks
 
 
-def parsed(cells: pl.Series, mark: str | None, doubtful: str, percent: bool) -> tuple[pl.Series, pl.Series]:
+def parsed(
+    cells: pl.Series, mark: str | None, doubtful: str, percent: bool
+) -> tuple[pl.Series, pl.Series]:
     """The numbers, null where a cell is not one, and which cells have two readings.
 
     `mark` is the file's decimal mark if it is known. If not, a cell such as `1,500` is refused if
@@ -48,17 +52,26 @@ def parsed(cells: pl.Series, mark: str | None, doubtful: str, percent: bool) -> 
         for each, other in _OTHER.items()
     }
     first = mark or "."
-    plain = pl.coalesce(pl.when(typed).then(text.str.slice(1)), readings[first], readings[_OTHER[first]])
+    plain = pl.coalesce(
+        pl.when(typed).then(text.str.slice(1)), readings[first], readings[_OTHER[first]]
+    )
     ambiguous = text.str.contains(_EITHER) & text.str.contains(f"[{doubtful}]") & (mark is None)
     # A percentage is scaled in decimal, so that 98.3% is the same float as 0.983.
     parts = pl.col("plain").str.extract_groups(r"^([^eE]*)(?:[eE](.*))?$")
     exponent = parts.struct[1].cast(pl.Int64).fill_null(0) - 2
     scaled = pl.format("{}e{}", parts.struct[0], exponent)
     is_percent = cells.str.ends_with("%") | percent
-    number = pl.when("percent").then(scaled).otherwise("plain") if is_percent.any() else pl.col("plain")
+    number = (
+        pl.when("percent").then(scaled).otherwise("plain") if is_percent.any() else pl.col("plain")
+    )
     table = (
         pl.DataFrame({"text": _tidied(cells), "percent": is_percent})
         .with_columns(plain=plain, ambiguous=ambiguous.fill_null(False))
-        .select(pl.when(~pl.col("ambiguous")).then(number.cast(pl.Float64, strict=False)).alias(cells.name), "ambiguous")
+        .select(
+            pl.when(~pl.col("ambiguous"))
+            .then(number.cast(pl.Float64, strict=False))
+            .alias(cells.name),
+            "ambiguous",
+        )
     )
     return table.to_series(0), table.to_series(1)

@@ -50,7 +50,9 @@ def user_table(rows: Any, columns: Collection[Column]) -> Table:
 
 def warn_of_unused(frame: pl.DataFrame, columns: Collection[Column]) -> None:
     """For a command whose result does not carry a table's other columns."""
-    if unused := [name for name in frame.columns if name not in {column.name for column in columns}]:
+    if unused := [
+        name for name in frame.columns if name not in {column.name for column in columns}
+    ]:
         logging.getLogger("relplan").warning("These columns are not used: %s.", ", ".join(unused))
 
 
@@ -62,7 +64,9 @@ def _read(source: Source, columns: Collection[Column]) -> Table:
     elif data.startswith(b"PK\x03\x04"):
         cells = read_workbook(data, name, columns, source.sheet)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old-style or password-protected workbook. Save it as XLSX or CSV.")
+        raise InputError(
+            f"{name} is an old-style or password-protected workbook. Save it as XLSX or CSV."
+        )
     else:
         cells = read_delimited(data, name, columns, source.encoding)
     if cells.row_numbers.is_empty():
@@ -100,19 +104,30 @@ def _read_parquet(data: bytes, name: str) -> Cells:
 def _typed(cells: Cells, columns: Collection[Column], mark: str | None) -> Table:
     found = [
         (heading or f"column_{place}", values, *column_named(heading, columns))
-        for place, (heading, values) in enumerate(zip(cells.headings, cells.columns, strict=True), 1)
+        for place, (heading, values) in enumerate(
+            zip(cells.headings, cells.columns, strict=True), 1
+        )
         if heading or values.count()
     ]
     names = [column.name if column else heading for heading, _, column, _ in found]
     for name, times in Counter(names).items():
         if times > 1:
-            raise InputError(f"The table has {times} columns named {name}. Rename or remove all but one.")
+            raise InputError(
+                f"The table has {times} columns named {name}. Rename or remove all but one."
+            )
 
     def is_number(column: Column | None, values: pl.Series) -> bool:
-        return bool(column and column.kind is not str and column.role is not Role.RESULT and values.dtype == pl.String)
+        return bool(
+            column
+            and column.kind is not str
+            and column.role is not Role.RESULT
+            and values.dtype == pl.String
+        )
 
     if mark is None:
-        marks = numbers.decimal_marks(values for _, values, column, _ in found if is_number(column, values))
+        marks = numbers.decimal_marks(
+            values for _, values, column, _ in found if is_number(column, values)
+        )
         mark = marks.pop() if len(marks) == 1 else None
         doubtful = ",." if marks or cells.separator == ";" else ","
     else:
@@ -120,14 +135,22 @@ def _typed(cells: Cells, columns: Collection[Column], mark: str | None) -> Table
     series, problems = [], []
     for name, (heading, values, column, percent) in zip(names, found, strict=True):
         if column and is_number(column, values):
-            if percent and values.str.starts_with(TYPED).any() and (values.str.slice(1).cast(pl.Float64, strict=False) < 1).all():
-                raise InputError(f"The heading {heading!r} says percent, but its cells look like shares. Drop the %.")
+            if (
+                percent
+                and values.str.starts_with(TYPED).any()
+                and (values.str.slice(1).cast(pl.Float64, strict=False) < 1).all()
+            ):
+                raise InputError(
+                    f"The heading {heading!r} says percent, but its cells look like shares. Drop the %."
+                )
             read, ambiguous = numbers.parsed(values, mark, doubtful, percent)
             unread = (read.is_null() & values.is_not_null()).arg_true()
             problems += [(row, _unread(column, values[row], ambiguous[row])) for row in unread]
             values = read.scatter(unread, column.bounds[0]) if len(unread) else read
         elif column and percent and column.role is not Role.RESULT:
-            raise InputError(f"The heading {heading!r} says percent. Drop the %, and give shares such as 0.98.")
+            raise InputError(
+                f"The heading {heading!r} says percent. Drop the %, and give shares such as 0.98."
+            )
         elif values.dtype == pl.String:
             values = _untyped(values, keep_numbers=column is None)
         series.append(values.alias(name))

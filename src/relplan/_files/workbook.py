@@ -16,7 +16,9 @@ from relplan._files.cells import HEAD_ROWS, TYPED, Cells, collect, heading_score
 MOST_UNPACKED_BYTES = 2**31
 
 
-def read_workbook(data: bytes, source: str, columns: Collection[Column], sheet: str | None) -> Cells:
+def read_workbook(
+    data: bytes, source: str, columns: Collection[Column], sheet: str | None
+) -> Cells:
     openpyxl = optional_module("openpyxl", "excel", "Reading a workbook")
 
     def opened(values: bool) -> Any:
@@ -33,22 +35,30 @@ def read_workbook(data: bytes, source: str, columns: Collection[Column], sheet: 
             rows = itertools.islice(_with_merges(_texts(chosen, formulas), xml, top), top - 1, None)
             headings = [heading.removeprefix(TYPED) for heading in next(rows)[1]]
             padding = [""] * len(headings)
-            return collect(headings, ((number, cells + padding[len(cells) :]) for number, cells in rows))
+            return collect(
+                headings, ((number, cells + padding[len(cells) :]) for number, cells in rows)
+            )
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive or XML can raise almost anything
         raise InputError(f"{source} cannot be read as an XLSX workbook ({error}).") from None
 
 
-def _find_table(book: Any, source: str, columns: Collection[Column], sheet: str | None) -> tuple[Any, int]:
+def _find_table(
+    book: Any, source: str, columns: Collection[Column], sheet: str | None
+) -> tuple[Any, int]:
     """The one sheet that has headings, and their row."""
     if sheet is not None and sheet not in book.sheetnames:
-        raise InputError(f"{source} has no sheet {sheet!r}. Its sheets are: {', '.join(book.sheetnames)}.")
+        raise InputError(
+            f"{source} has no sheet {sheet!r}. Its sheets are: {', '.join(book.sheetnames)}."
+        )
     visible = [each for each in book.worksheets if each.sheet_state == "visible"]
     found = []
     for each in visible if sheet is None else [book[sheet]]:
         head = itertools.islice(_texts(each, None), HEAD_ROWS)
-        score, minus_row = max(((heading_score(cells, columns), -row) for row, cells in head), default=(0, 0))
+        score, minus_row = max(
+            ((heading_score(cells, columns), -row) for row, cells in head), default=(0, 0)
+        )
         if score:
             found.append((score, each, -minus_row))
     found = [each for each in found if each[0] > 1] or found  # a notes sheet may name one input
@@ -56,7 +66,9 @@ def _find_table(book: Any, source: str, columns: Collection[Column], sheet: str 
         raise no_headings(source, columns)
     if len(found) > 1:
         titles = ", ".join(repr(each.title) for _, each, _ in found)
-        raise InputError(f"{source} has a table on several sheets: {titles}. Pick one with --sheet.")
+        raise InputError(
+            f"{source} has a table on several sheets: {titles}. Pick one with --sheet."
+        )
     return found[0][1:]
 
 
@@ -67,7 +79,11 @@ def _texts(sheet: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
     for number, (cells, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
         texts = [_text(cell) for cell in cells]
         for place, source in enumerate(sources):
-            if source.data_type == "f" and cells[place].value is None and cells[place].data_type == "n":
+            if (
+                source.data_type == "f"
+                and cells[place].value is None
+                and cells[place].data_type == "n"
+            ):
                 texts[place] = f"{source.value} (a formula that was never calculated)"
         yield number, texts
 
@@ -82,11 +98,16 @@ def _text(cell: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _with_merges(rows: Iterator[tuple[int, list[str]]], xml: bytes, top: int) -> Iterator[tuple[int, list[str]]]:
+def _with_merges(
+    rows: Iterator[tuple[int, list[str]]], xml: bytes, top: int
+) -> Iterator[tuple[int, list[str]]]:
     """A cell that is merged down several rows stands in each of them. It is not empty there."""
     from openpyxl.utils import range_boundaries
 
-    ranges = (range_boundaries(each.decode()) for each in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', xml))
+    ranges = (
+        range_boundaries(each.decode())
+        for each in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', xml)
+    )
     starting: dict[int, list[tuple[int, int]]] = {}
     for left, first, _, last in ranges:
         if first > top:

@@ -17,14 +17,21 @@ _CELL_CHARACTERS = 32767
 
 
 def checked_output(
-    out: str | os.PathLike[str], formats: Collection[str], inputs: Iterable[str | os.PathLike[str]] = ()
+    out: str | os.PathLike[str],
+    formats: Collection[str],
+    inputs: Iterable[str | os.PathLike[str]] = (),
 ) -> Path:
     """Refuse, before any work, an output that cannot be written or would destroy an input."""
     path = Path(out)
     if path.suffix.lower() not in formats:
-        raise InputError(f"The output's name must end in one of {', '.join(formats)}, unlike {out}.")
+        raise InputError(
+            f"The output's name must end in one of {', '.join(formats)}, unlike {out}."
+        )
     if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"Cannot write {out}: " + ("it is a folder." if path.is_dir() else "its folder does not exist."))
+        raise InputError(
+            f"Cannot write {out}: "
+            + ("it is a folder." if path.is_dir() else "its folder does not exist.")
+        )
     for source in map(Path, inputs):
         if source.is_dir() and path.resolve().is_relative_to(source.resolve()):
             raise InputError(f"{out} is inside the catalog, which may hold only its parts.")
@@ -42,7 +49,9 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         temporary.replace(target)
     except (OSError, pl.exceptions.ComputeError) as error:
-        raise OSError(f"Cannot write {path}: {getattr(error, 'strerror', None) or error}.") from error
+        raise OSError(
+            f"Cannot write {path}: {getattr(error, 'strerror', None) or error}."
+        ) from error
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -76,13 +85,19 @@ def workbook(path: Path, streaming: bool = True) -> Iterator[Any]:
 
 def put(sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
     """Write one cell by its type. XlsxWriter's own `write` would run text such as `{=A1}`."""
-    if isinstance(value, int | float) and not isinstance(value, bool) and not (isinstance(value, int) and abs(value) > 10**15):
+    if (
+        isinstance(value, int | float)
+        and not isinstance(value, bool)
+        and not (isinstance(value, int) and abs(value) > 10**15)
+    ):
         sheet.write_number(row, column, value, style)
     elif value is None:
         sheet.write_blank(row, column, None, style)
     elif len(text := str(value)) > _CELL_CHARACTERS:
         raise InputError(f"Row {row + 1} has more text than a cell holds. Write CSV or Parquet.")
-    elif text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML
+    elif text.startswith("<r>") and text.endswith(
+        "</r>"
+    ):  # XlsxWriter would take it for its own XML
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *filter(None, [style]))
     else:
         sheet.write_string(row, column, text, style)
@@ -90,7 +105,9 @@ def put(sheet: Any, row: int, column: int, value: object, style: Any = None) -> 
 
 def add_data_sheet(book: Any, frame: pl.DataFrame, name: str) -> None:
     if frame.height > _SHEET_ROWS:
-        raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, not {frame.height:,}. Write CSV or Parquet.")
+        raise InputError(
+            f"A sheet holds {_SHEET_ROWS:,} rows, not {frame.height:,}. Write CSV or Parquet."
+        )
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "bottom": 1})
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, frame.height, frame.width - 1)

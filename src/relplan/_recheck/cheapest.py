@@ -14,7 +14,10 @@ _MOST_N = 3000
 
 def optimal(row: Row, given: Collection[str]) -> Iterator[str]:
     if row["cost"] is not None:
-        yield from compare(row, cost=row["setup_cost"] + row["unit_cost"] * row["n"] + row["time_cost"] * row["time"])
+        yield from compare(
+            row,
+            cost=row["setup_cost"] + row["unit_cost"] * row["n"] + row["time_cost"] * row["time"],
+        )
     if "time" in given:
         yield from counts.fixed({**row, "time_ratio": row["time"] / row["life"]}, given)
         return
@@ -53,7 +56,9 @@ def _cheaper_plan(row: Row, given: Collection[str]) -> tuple[int, int] | None:
         for n in sizes:
             if lots("r0", log_time).reject(k, n) > row["alpha"]:
                 continue
-            log_time = optimize.brentq(excess, max(log_time - SLACK, -700), longest(n), (k, n), 1e-12, maxiter=300)
+            log_time = optimize.brentq(
+                excess, max(log_time - SLACK, -700), longest(n), (k, n), 1e-12, maxiter=300
+            )
             if lots("r0", log_time).reject(k, n) <= row["alpha"] * (1 - SLACK):
                 return n, k
     return None

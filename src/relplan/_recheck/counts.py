@@ -9,7 +9,15 @@ from scipy import special
 
 from relplan._family import Row
 from relplan._recheck.plain import (
-    SLACK, Lots, TooLarge, check_status, compare, least, unit_mean, unit_quantile, unit_shares,
+    SLACK,
+    Lots,
+    TooLarge,
+    check_status,
+    compare,
+    least,
+    unit_mean,
+    unit_quantile,
+    unit_shares,
 )
 
 
@@ -41,8 +49,12 @@ def two_lots(row: Row, ratio: float) -> tuple[Lots, Lots]:
 
 def check_risks(row: Row, good: Lots, bad: Lots) -> Iterator[str]:
     plan = row["k"], row["n"]
-    yield from compare(row, good.slack, producer_risk=good.reject(*plan), consumer_risk=bad.accept(*plan))
-    yield from check_status(row, (row["producer_risk"], row["alpha"]), (row["consumer_risk"], row["beta"]))
+    yield from compare(
+        row, good.slack, producer_risk=good.reject(*plan), consumer_risk=bad.accept(*plan)
+    )
+    yield from check_status(
+        row, (row["producer_risk"], row["alpha"]), (row["consumer_risk"], row["beta"])
+    )
 
 
 def fixed(row: Row, given: Collection[str]) -> Iterator[str]:
@@ -71,7 +83,9 @@ def fixed(row: Row, given: Collection[str]) -> Iterator[str]:
         yield f"(n, k) = {plan} keeps both risks"
 
 
-def _first_plan(good: Lots, bad: Lots, alpha: float, beta: float, most: int) -> tuple[int, int] | None:
+def _first_plan(
+    good: Lots, bad: Lots, alpha: float, beta: float, most: int
+) -> tuple[int, int] | None:
     """Raise n to what the consumer needs and k to what the producer needs, until both are content."""
     n, k = 1, 0
     while (n := least(lambda n, k=k: bad.accept(k, n) <= beta, n, most)) <= most:  # type: ignore[misc]
@@ -152,7 +166,10 @@ def group(row: Row, given: Collection[str]) -> Iterator[str]:
         return
     if best and (best < (groups, k) or (row["status"] != "ok" and "k" not in given)):
         yield f"{best[0]:.0f} groups with k = {best[1]} keep the risks too"
-    risks = {"producer_risk": -math.expm1(groups * good[k]), "consumer_risk": math.exp(groups * bad[k])}
+    risks = {
+        "producer_risk": -math.expm1(groups * good[k]),
+        "consumer_risk": math.exp(groups * bad[k]),
+    }
     yield from compare(row, n=groups * size, **risks)
     yield from check_status(row, (row["producer_risk"], alpha), (row["consumer_risk"], beta))
     shortest = row["min_time_ratio"]

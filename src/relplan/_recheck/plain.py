@@ -24,7 +24,11 @@ def unit_quantile(dist: str, shape: float, p: float) -> float:
     if dist == "gamma":
         quantile = special.gammaincinv(shape, p)
     else:
-        quantile = np.exp(shape * special.ndtri(p)) if dist == "lognormal" else (-np.log1p(-p)) ** (1 / shape)
+        quantile = (
+            np.exp(shape * special.ndtri(p))
+            if dist == "lognormal"
+            else (-np.log1p(-p)) ** (1 / shape)
+        )
     if not 1e-300 < quantile < 1e300:
         raise TooLarge
     return float(quantile)
@@ -66,7 +70,9 @@ class Lots:
         return max(self._at_most(n - k - 1, n, q, p, d) for p, q, d in self.guesses)
 
     def _at_most(self, k: int, n: int, p: float, q: float, d: float | None) -> float:
-        self.work[0] += _WORK_PER_CALL + (n + k if d else 0) + (20 * _WORK_PER_CALL if d is None else 0)
+        self.work[0] += (
+            _WORK_PER_CALL + (n + k if d else 0) + (20 * _WORK_PER_CALL if d is None else 0)
+        )
         if self.work[0] > _MOST_WORK or (d and n > 2e7):
             raise TooLarge
         if k < 0 or k >= n or min(p, q) == 0:
@@ -74,7 +80,9 @@ class Lots:
         if d is None:
             return float(stats.hypergeom.cdf(k, int(p + q), int(p), n))
         if d == 0:
-            return float(special.betaincc(k + 1, n - k, p) if p < q else special.betainc(n - k, k + 1, q))
+            return float(
+                special.betaincc(k + 1, n - k, p) if p < q else special.betainc(n - k, k + 1, q)
+            )
         j = np.arange(n)
         log_first = np.log((q + j * d) / (1 + j * d)).sum()
         j = j[:k]

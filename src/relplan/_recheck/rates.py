@@ -38,7 +38,10 @@ def mtbf(row: Row, given: Collection[str]) -> Iterator[str]:
         yield f"k = {k + 1} keeps the consumer's risk too"
     if "k" not in given and "time" not in given:
         fewer = np.arange(k)
-        if (special.pdtrc(fewer, special.gammainccinv(fewer + 1, beta) / ratio) <= alpha * (1 - SLACK)).any():
+        if (
+            special.pdtrc(fewer, special.gammainccinv(fewer + 1, beta) / ratio)
+            <= alpha * (1 - SLACK)
+        ).any():
             yield "a smaller k keeps both risks"
 
 
@@ -49,7 +52,9 @@ def _accept_probability(row: Row, true_mtbf: float) -> float:
     reject = np.where(counts > 0, row["slope"] * counts - row["reject_intercept"], -np.inf)
     running, accepted, now = (counts == 0) * 1.0, 0.0, 0.0
     for corner in np.unique([*accept, *reject[(reject > 0) & (reject < accept[-1])]]):
-        arrivals = stats.poisson.pmf(counts, (corner - now) * row.get("acceleration", 1.0) / true_mtbf)
+        arrivals = stats.poisson.pmf(
+            counts, (corner - now) * row.get("acceleration", 1.0) / true_mtbf
+        )
         running = np.convolve(running, arrivals)[: len(counts)] * (reject < corner)
         accepted += running[accept <= corner].sum()
         running, now = running * (accept > corner), corner
@@ -60,14 +65,23 @@ def sequential(row: Row, given: Collection[str]) -> Iterator[str]:
     if row["consumer_risk"] is None or row["k"] > 600 or row["producer_risk"] < 1e-6:
         raise TooLarge
     bad, good = row["min_mtbf"], row["min_mtbf"] * row["discrimination"]
-    yield from compare(row, producer_risk=1 - _accept_probability(row, good), consumer_risk=_accept_probability(row, bad))
-    yield from check_status(row, (row["producer_risk"], row["alpha"]), (row["consumer_risk"], row["beta"]))
+    yield from compare(
+        row,
+        producer_risk=1 - _accept_probability(row, good),
+        consumer_risk=_accept_probability(row, bad),
+    )
+    yield from check_status(
+        row, (row["producer_risk"], row["alpha"]), (row["consumer_risk"], row["beta"])
+    )
     step = 0.001 * bad / row.get("acceleration", 1.0)
     for name in {"accept_intercept", "reject_intercept"} - {*given}:
         narrower = {**row, name: row[name] - step}
         if row["status"] != "ok" or narrower[name] < step / 2:
             continue
-        consumer, producer = _accept_probability(narrower, bad), 1 - _accept_probability(narrower, good)
+        consumer, producer = (
+            _accept_probability(narrower, bad),
+            1 - _accept_probability(narrower, good),
+        )
         if max(consumer / row["beta"], producer / row["alpha"]) <= 1 - SLACK:
             yield f"a smaller {name} keeps both risks"
 
@@ -76,7 +90,9 @@ def odds(row: Row, given: Collection[str]) -> Iterator[str]:
     if row["required_odds"] is None:
         raise TooLarge
     stake = row["profit_ratio"] * row["loss"]
-    yield from compare(row, required_odds=stake / row["gain"], confidence=stake / (stake + row["gain"]))
+    yield from compare(
+        row, required_odds=stake / row["gain"], confidence=stake / (stake + row["gain"])
+    )
     if row["life_ratio"]:
 
         def log_odds(n: int) -> float:

@@ -1,0 +1,57 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RELPLAN := $(BIN)/relplan
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: run test lint format tables handbook benchmark clean
+
+# Sweep ten million plans into a catalog, and look one up.
+run: .venv/core
+	$(RELPLAN) sweep benchmarks/grids/fixed-grid.toml -o build/catalog --overwrite
+	$(RELPLAN) lookup build/catalog dist=weibull shape=2 r0=0.98 r1=0.9 time_ratio=0.8 \
+		dispersion=0.002 alpha=0.05 beta=0.1
+
+test: lint
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+lint: .venv/dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+format: .venv/dev
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+tables: .venv/core
+	for grid in tables/grids/*.toml; do \
+		$(RELPLAN) sweep $$grid -o tables/$$(basename $$grid .toml) --overwrite || exit; \
+	done
+
+# The standard handbook: a volume for each family, for Weibull lives where there is a choice.
+handbook: .venv/dev
+	mkdir -p build/handbook
+	for family in fixed optimal blife group mtbf sequential odds; do \
+		weibull=$$(grep -q '^dist' tables/grids/standard-$$family.toml && echo dist=weibull); \
+		for format in pdf html xlsx; do \
+			$(RELPLAN) handbook tables/standard-$$family $$weibull \
+				-o build/handbook/$$family.$$format || exit; \
+		done; \
+	done
+
+benchmark: .venv/dev
+	$(BIN)/python benchmarks/run.py
+
+clean:
+	rm -rf build .venv
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/core: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[dev]'
+	touch $@ .venv/core

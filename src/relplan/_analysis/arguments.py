@@ -1,0 +1,27 @@
+"""The analyses' arguments. They stand apart so that the command can list them without loading Polars."""
+
+from dataclasses import replace
+
+from relplan._columns import Column, Role
+from relplan._families.odds import FRACTION, GAIN, LOSS, PROFIT_RATIO
+
+SLACK = Column(
+    "slack", "Relative error forgiven in a printed time, and in the cost", "[0, 0.5]", default=0.005
+)
+SAMPLE = Column("sample", "Plans to check again", "[0, 1e10]", kind=int, default=200)
+CONFIDENCE = Column("confidence", "Level of the interval", "[0.5, 1)", default=0.95)
+EVIDENCE = {
+    column.name: column
+    for column in (
+        Column("goal", "The B-life that the design must have", role=Role.REQUIRED),
+        replace(FRACTION, default=0.1),
+        Column("required_odds", "The odds at which to accept; or give gain and loss"),
+        replace(GAIN, role=Role.OPTIONAL),
+        replace(LOSS, role=Role.OPTIONAL),
+        PROFIT_RATIO,
+        Column(
+            "life_ratio", "Also give the confidence that the B-life is this many times the goal"
+        ),
+        Column("seed", "Seed of the simulation", "[0, 1e15]", kind=int, default=0),
+    )
+}

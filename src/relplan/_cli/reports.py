@@ -1,0 +1,189 @@
+"""`relplan handbook` and `relplan plot`."""
+
+import argparse
+import itertools
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import relplan
+from relplan._analysis.arguments import EVIDENCE
+from relplan._cli.common import add_command, add_filters, add_flags, filters, flag_values, note
+from relplan._cli.files import add_file, source
+from relplan._errors import InputError
+from relplan._families import NAMES, family_named
+from relplan._plan import Plan, plan_of, solve_one
+from relplan._reports.canvas import MOST_LINES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from relplan._cli.common import Commands
+
+_DRAWN_FROM = ("goal", "fraction")
+
+
+def register(commands: "Commands") -> None:
+    parser = add_command(
+        commands,
+        "handbook",
+        _handbook,
+        "lay a catalog out as a PDF, HTML or XLSX handbook",
+        "relplan handbook catalog shape=2 -o book.pdf --rows r0,r1 --columns dispersion",
+    )
+    parser.add_argument("catalog", metavar="DIR")
+    add_filters(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="OUT", required=True, help="a .pdf, .html or .xlsx file"
+    )
+    parser.add_argument("--title", metavar="TEXT")
+    for name, meaning in (
+        ("rows", "down a table"),
+        ("columns", "across a table"),
+        ("pages", "that get a table each"),
+    ):
+        parser.add_argument(f"--{name}", metavar="A,B", help=f"the axes {meaning}, outermost first")
+    parser.add_argument(
+        "--cells", metavar="A,B", help="the results in each cell; by default, the plan"
+    )
+
+    plot = commands.add_parser(
+        "plot",
+        help="draw a PNG, SVG or PDF",
+        description="Draw a PNG, SVG or PDF.",
+        allow_abbrev=False,
+    )
+    kinds = plot.add_subparsers(title="plots", metavar="KIND", required=True)
+
+    def add_kind(
+        name: str, draw: Callable[[argparse.Namespace], "Figure"], summary: str, example: str
+    ) -> argparse.ArgumentParser:
+        parser = add_command(
+            kinds,
+            name,
+            partial(_plot, draw),
+            summary,
+            f"relplan plot {name} {example} -o {name}.png",
+        )
+        parser.add_argument(
+            "-o", "--output", metavar="OUT", required=True, help="a .png, .svg or .pdf file"
+        )
+        parser.add_argument("--title", metavar="TEXT")
+        return parser
+
+    for name, summary in (
+        ("oc", "OC curves, with the risk points"),
+        ("tradeoff", "sample size against test time"),
+    ):
+        parser = add_kind(
+            name, partial(_of_plans, name), summary, "fixed r0=0.98 r1=0.9 dispersion=0,0.006"
+        )
+        parser.add_argument(
+            "catalog",
+            metavar="FAMILY|DIR",
+            help="solve plans of this family, or take them from a catalog",
+        )
+        add_filters(parser, "an input's value; a=1,2 overlays two plans")
+    parser = add_kind(
+        "sequential", _sequential, "the chart of a sequential test", "min_mtbf=100 discrimination=2"
+    )
+    add_filters(parser, "an input of `relplan sequential`")
+    lines = add_kind(
+        "lines",
+        _lines,
+        "a catalog's result against one axis",
+        "catalog r0=0.99 r1=0.9 --x dispersion --y n",
+    )
+    heatmap = add_kind(
+        "heatmap",
+        _heatmap,
+        "a catalog's result over two axes",
+        "catalog shape=2 --x r0 --y r1 --value n",
+    )
+    for parser, y in ((lines, "the result to show"), (heatmap, "the axis upward")):
+        parser.add_argument("catalog", metavar="DIR")
+        add_filters(parser)
+        parser.add_argument("--x", metavar="NAME", required=True, help="the axis across")
+        parser.add_argument("--y", metavar="NAME", required=True, help=y)
+    heatmap.add_argument("--value", metavar="NAME", required=True, help="the result to show")
+    parser = add_kind(
+        "weibull",
+        _weibull,
+        "the lives of `relplan evidence` on Weibull paper",
+        "lives.csv --goal 1000",
+    )
+    add_file(parser)
+    add_flags(parser, (EVIDENCE[name] for name in _DRAWN_FROM))
+
+
+def _handbook(options: argparse.Namespace) -> int:
+    layout = {
+        name: getattr(options, name) for name in ("title", "rows", "columns", "pages", "cells")
+    }
+    note(
+        f"Wrote {relplan.handbook(options.catalog, options.output, where=filters(options), **layout)}."
+    )
+    return 0
+
+
+def _plot(draw: Callable[[argparse.Namespace], "Figure"], options: argparse.Namespace) -> int:
+    from relplan._files.write import checked_output, replacing
+
+    inputs = [getattr(options, name) for name in ("catalog", "file") if hasattr(options, name)]
+    path = checked_output(options.output, (".png", ".svg", ".pdf"), inputs)
+    figure = draw(options)
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=150)
+    note(f"Wrote {path}.")
+    return 0
+
+
+def _solved(name: str, typed: dict[str, list[str]], most: int) -> list[Plan]:
+    family = family_named(name)
+    values = [[family.input(key).parse(text) for text in texts] for key, texts in typed.items()]
+    combinations = list(itertools.islice(itertools.product(*values), most + 1))
+    if len(combinations) > most:
+        raise InputError(f"The values make too many plans: this plot takes {most} at most.")
+    return [solve_one(name, dict(zip(typed, each, strict=True))) for each in combinations]
+
+
+def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
+    draw: Callable[..., Any] = getattr(relplan, f"plot_{kind}")
+    if options.catalog in NAMES or not (Path(options.catalog).exists() or "/" in options.catalog):
+        plans = _solved(options.catalog, filters(options), MOST_LINES)
+    else:
+        from relplan._catalog.read import select
+
+        layout, rows = select(
+            options.catalog, {"status": ["ok", "risk_exceeded"]} | filters(options), MOST_LINES + 1
+        )
+        if not 0 < rows.height <= MOST_LINES:
+            raise InputError(
+                f"Select from 1 to {MOST_LINES} plans of the catalog, with name=value."
+            )
+        family = family_named(layout.grid.family)
+        plans = [plan_of(family, row, set(layout.grid.axes)) for row in rows.to_dicts()]
+    figure: Figure = draw(plans, title=options.title)
+    return figure
+
+
+def _sequential(options: argparse.Namespace) -> "Figure":
+    plan: Any = _solved("sequential", filters(options), 1)[0]
+    return relplan.plot_sequential(plan, title=options.title)
+
+
+def _lines(options: argparse.Namespace) -> "Figure":
+    return relplan.plot_lines(
+        options.catalog, x=options.x, y=options.y, where=filters(options), title=options.title
+    )
+
+
+def _heatmap(options: argparse.Namespace) -> "Figure":
+    names = {name: getattr(options, name) for name in ("x", "y", "value", "title")}
+    return relplan.plot_heatmap(options.catalog, where=filters(options), **names)
+
+
+def _weibull(options: argparse.Namespace) -> "Figure":
+    arguments = flag_values(options, (EVIDENCE[name] for name in _DRAWN_FROM))
+    return relplan.plot_weibull(relplan.evidence(source(options), **arguments), title=options.title)

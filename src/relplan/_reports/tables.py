@@ -1,0 +1,144 @@
+"""Arrange plans as printed tables: nested row and column headings, split to fit a page."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from relplan._columns import Value, unknown_name
+from relplan._errors import InputError
+from relplan._family import Family
+from relplan._rounding import shown
+
+Key = tuple[Value, ...]
+
+PAGE_ROWS = 56
+PAGE_CHARACTERS = 116
+_PADDING = 2  # characters' worth of space in each cell
+_MOST_VALUE_COLUMNS = 36  # two pages across
+_FULL_TABLE = 12  # rows
+
+
+class Axes(NamedTuple):
+    """Each from the outermost to the innermost."""
+
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    pages: tuple[str, ...]
+
+
+class Cell(NamedTuple):
+    status: str
+    values: tuple[Value | None, ...]
+    texts: tuple[str, ...]
+    """One for each value, or a single mark if there is no plan."""
+
+
+@dataclass(frozen=True)
+class Table:
+    number: int
+    page: Key
+    rows: list[Key]
+    columns: list[Key]
+    cells: dict[tuple[Key, Key], Cell]
+
+
+def choose_axes(
+    family: Family,
+    sizes: Mapping[str, int],
+    fields: int,
+    chosen: Mapping[str, Sequence[str] | None],
+) -> Axes:
+    """The user's choice of rows, columns and pages, with the other varying axes placed by default."""
+    named = [name for names in chosen.values() for name in names or ()]
+    for name in named:
+        if name not in sizes:
+            raise unknown_name(name, sizes, "The catalog has no axis")
+        if named.count(name) > 1:
+            raise InputError(f"The axis {name} is placed twice.")
+    free = [name for name, size in sizes.items() if size > 1 and name not in named]
+    placed = {role: list(names or ()) for role, names in chosen.items()}
+
+    def span(role: str) -> int:
+        return math.prod(sizes[name] for name in placed[role])
+
+    def place(role: str, name: str) -> None:
+        placed[role].insert(0, name)
+        free.remove(name)
+
+    for name in reversed(family.rows if chosen["rows"] is None else ()):
+        if name in free and (not placed["rows"] or span("rows") * sizes[name] <= 4 * PAGE_ROWS):
+            place("rows", name)
+    if chosen["rows"] is None and free and not placed["rows"]:
+        place("rows", max(free, key=sizes.__getitem__))
+    across = [name for name in family.across if name in free] or free[-1:]
+    for name in reversed(across if chosen["columns"] is None else ()):
+        if span("columns") * sizes[name] * fields <= _MOST_VALUE_COLUMNS:
+            place("columns", name)
+    for name in reversed(free[:]):
+        if chosen["rows"] is None and (span("rows") < _FULL_TABLE or chosen["pages"] is not None):
+            place("rows", name)
+        elif chosen["pages"] is None:
+            place("pages", name)
+        elif chosen["columns"] is None:
+            place("columns", name)
+        else:
+            raise InputError(
+                f"The axis {name} varies, but is not among the rows, columns or pages."
+            )
+    return Axes(*(tuple(placed[role]) for role in Axes._fields))
+
+
+def heading_spans(columns: Sequence[Key], level: int) -> list[tuple[Value, int]]:
+    """The headings of one level, each with the number of columns under it."""
+    runs = itertools.groupby(columns, key=lambda key: key[: level + 1])
+    return [(prefix[-1], len(list(run))) for prefix, run in runs]
+
+
+def first_change(row: Key, above: Key | None) -> int:
+    """The outermost heading in which a row differs from the one above it."""
+    return (
+        0
+        if above is None
+        else next(i for i, (a, b) in enumerate(zip(row, above, strict=True)) if a != b)
+    )
+
+
+def split(table: Table, axes: Axes, fields: Sequence[str]) -> Iterator[tuple[list[Key], list[Key], float]]:
+    """Pieces that fit a page: their rows, their columns, and the spare characters for each cell."""
+    widths = [len(field) for field in fields]
+    for cell in table.cells.values():
+        if len(cell.texts) == len(fields):
+            widths = list(map(max, widths, map(len, cell.texts)))
+    heading = max((len(shown(value)) for key in table.columns for value in key), default=0)
+    width = max(sum(widths) + _PADDING * len(fields), heading + _PADDING)
+    labels = [
+        max(len(name), *(len(shown(row[level])) for row in table.rows))
+        for level, name in enumerate(axes.rows)
+    ]
+    stub = max(sum(labels) + _PADDING * len(labels), *map(len, ("", *axes.columns)))
+    for columns in _chunks(table.columns, max(1, (PAGE_CHARACTERS - stub) // width)):
+        for rows in _chunks(table.rows, PAGE_ROWS):
+            spare = PAGE_CHARACTERS - stub - width * len(columns)
+            yield rows, columns, max(spare, 0) / (len(labels) + len(columns) * len(fields))
+
+
+def _chunks(keys: list[Key], most: int, level: int = 0) -> list[list[Key]]:
+    """Cut between outer headings where that is possible, and into even pieces."""
+    if len(keys) <= most:
+        return [keys]
+    groups = [list(run) for _, run in itertools.groupby(keys, key=lambda key: key[level])]
+    if max(map(len, groups)) > most:
+        return [chunk for group in groups for chunk in _chunks(group, most, level + 1)]
+
+    def packed(room: int) -> list[list[Key]]:
+        chunks: list[list[Key]] = [[]]
+        for group in groups:
+            if chunks[-1] and len(chunks[-1]) + len(group) > room:
+                chunks.append([])
+            chunks[-1] += group
+        return chunks
+
+    fewest = len(packed(most))
+    return next(chunks for room in range(len(keys) // fewest, most + 1) if len(chunks := packed(room)) <= fewest)
