@@ -1,7 +1,9 @@
 from typing import NamedTuple
 
 import pytest
+from support import GRID
 
+import relplan
 from relplan._cli.main import main
 
 
@@ -23,3 +25,20 @@ def cli(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def grid_file(tmp_path):
+    (tmp_path / "grid.toml").write_text(GRID)
+    return tmp_path / "grid.toml"
+
+
+@pytest.fixture
+def small_parts(monkeypatch):
+    """Cut the 432 rows of `grid_file` into 12 parts."""
+    monkeypatch.setattr("relplan._catalog.layout.PART_ROWS", 40)
+
+
+@pytest.fixture
+def catalog(grid_file, small_parts, tmp_path):
+    return relplan.sweep(grid_file, tmp_path / "catalog")

@@ -1,10 +1,14 @@
 """What several test files share."""
 
+import subprocess
+import sys
+import textwrap
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -44,6 +48,24 @@ def close_row(row):
 
 def assert_same_plans(left, right):
     """Integers and words are identical, and floats agree to the promised 1e-9."""
-    from polars.testing import assert_frame_equal
-
     assert_frame_equal(left, right, rel_tol=1e-9, abs_tol=0)
+
+
+SMALL_PARTS = "import relplan._catalog.layout as layout; layout.PART_ROWS = 40\n"
+"""The first line of a script whose sweeps are to make many parts from a small grid."""
+
+GRID = """family = "fixed"
+[axes]
+dist = ["weibull", "gamma"]
+shape = [1, 2, 3]
+r0 = [0.98, 0.99]
+r1 = [0.88, 0.9, 0.985]
+dispersion = { start = 0, stop = 0.02, step = 0.004 }
+beta = [0.05, 0.1]
+"""
+
+
+def python(script, *arguments, **options):
+    """Run a script in a process of its own."""
+    command = [sys.executable, "-c", textwrap.dedent(script), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False, **options)

@@ -10,7 +10,7 @@ alpha. So for a box of (k, m), two opposite corners give
 Boxes are split in order of their cost bounds, so the first single plan to come up is the optimum.
 
 Where n is in the thousands, the corner test alone would leave millions of boxes along the edge of
-feasibility. There a second test is used too, which rests on a measured bound: see `curvature`.
+feasibility. There `optimal_smooth` gives a tighter bound.
 """
 
 import heapq
@@ -22,11 +22,9 @@ import numpy as np
 from relplan_kernels.inverse import failure_probability
 from relplan_kernels.jit import inlined, kernel, merged
 from relplan_kernels.lifetimes import Law, failed_by, log_time
+from relplan_kernels.optimal_smooth import SMOOTH_FROM, Box, earliest_feasible
 from relplan_kernels.rows import TIE, Flag, Floats
 from relplan_kernels.urn import tails
-
-SMOOTH_FROM = 1000.0
-"""The least n at which the search relies on `curvature`."""
 
 _WIDE = 3.0  # a side of a box with a larger ratio than this has its low end peeled off
 
@@ -47,20 +45,11 @@ class Question(NamedTuple):
 Cheapest = tuple[float, float, float, float]
 """n, k, the log time, and the producer's risk if n is small and no limit is near (else NaN)."""
 
-Box = tuple[float, float, float, float]
-"""The least k, the most k, the least m and the most m."""
-
 
 @merged
 def earliest(law: Law, d: float, beta: float, k: float, m: float) -> float:
     """The log time from which the plan keeps the consumer's risk."""
     return log_time(law, *failure_probability(k, k + m, d, beta, 1.0 - beta, math.nan))
-
-
-@merged
-def latest(law: Law, d: float, alpha: float, k: float, m: float) -> float:
-    """The log time up to which the plan would keep the producer's risk if there were no gap."""
-    return log_time(law, *failure_probability(k, k + m, d, 1.0 - alpha, alpha, math.nan))
 
 
 @merged
@@ -74,40 +63,9 @@ def cost(question: Question, n: float, u: float) -> float:
     return question.unit_cost * n + math.exp(question.log_time_cost + u)
 
 
-@kernel
-def curvature(alpha: float, beta: float) -> float:
-    """A bound on the second derivatives of log spread with respect to log(k + 1) and to log m.
-
-    A plan's spread, `earliest` less `latest`, is the least gap between two lots that it can tell
-    apart. The bound is over twice the largest value found over all laws, shapes and dispersions.
-    """
-    return 0.5 + math.log(min(alpha, beta)) ** 2 / 50.0
-
-
-@merged
-def _too_blunt(question: Question, box: Box, spreads: dict[int, float]) -> bool:
-    """True if the spread exceeds the gap all over the box.
-
-    Between the corners, log spread can dip below bilinear interpolation by at most curvature / 8
-    times the sum of the squared sides. Far corners are taken one step out, so that they are shared.
-    """
-    k0, k1, m0, m1 = box
-    k1, m1 = k1 + (k1 > k0), m1 + (m1 > m0)
-    sides = math.log((k1 + 1.0) / (k0 + 1.0)) ** 2 + math.log(m1 / m0) ** 2
-    dip = curvature(question.alpha, question.beta) / 8.0 * sides
-    for k, m in ((k1, m1), (k0, m1), (k1, m0), (k0, m0)):
-        key = (int(k) << 32) + int(m)
-        if key not in spreads:
-            u = earliest(question.law, question.d, question.beta, k, m)
-            spreads[key] = u - latest(question.law, question.d, question.alpha, k, m)
-        if not spreads[key] * math.exp(-dip) > question.gap * (1.0 + 1e-10) + 1e-13:
-            return False
-    return True
-
-
 @inlined
 def _halves(box: Box) -> tuple[Box, Box]:
-    """The box cut across its longer side. The first half has the corner of the earliest time."""
+    """The box cut across its longer side."""
     k0, k1, m0, m1 = box
     k_ratio, m_ratio = (k1 + 1.0) / (k0 + 1.0), m1 / m0
     if m_ratio > _WIDE or m_ratio >= k_ratio:
@@ -124,11 +82,11 @@ def cheapest_plan(
     """The cheapest plan within the ranges, or NaNs if there is none."""
     least_n, most_n = n_range
     best, best_cost = (math.nan, math.nan, math.nan, math.nan), math.inf
-    spreads = {-1: 0.0}
-    # Entries are (cost bound, least n, box, a lower bound on the log time, whether it is tight).
+    corners, warmth = {-1: (0.0, 0.0)}, np.ones(2)
+    # Entries are (cost bound, least n, box, a lower bound on the log time, whether it is the box's own).
     heap = [(0.0, least_n, (k_range[0], k_range[1], 1.0, most_n), -math.inf, False)]
     while heap and not stop[0]:
-        bound, n, box, u, tight = heapq.heappop(heap)
+        bound, n, box, u, own = heapq.heappop(heap)
         if bound > best_cost * TIE:
             break
         k0, k1, m0, m1 = box
@@ -138,34 +96,26 @@ def cheapest_plan(
         k1, m1 = min(k1, most_n - m0), min(m1, most_n - k0)
         if k0 > k1 or m0 > m1:
             continue
-        tight &= k0 == box[0] and m1 == box[3]
-        box = k0, k1, m0, m1
-        if m1 <= _WIDE * m0:
-            if not tight:
-                u = earliest(question.law, question.d, question.beta, k0, m1)
-                if u > question.longest:
+        box, single, narrow = (k0, k1, m0, m1), k0 == k1 and m0 == m1, k1 + 1.0 <= _WIDE * (k0 + 1.0)
+        if m1 <= _WIDE * m0 and not own:
+            if narrow and n >= SMOOTH_FROM and not single:
+                u = max(u, earliest_feasible(question[:5], box, corners, warmth))
+            else:
+                corner = earliest(question.law, question.d, question.beta, k0, m1)
+                u = corner if single else max(u, corner)
+                if narrow and producer_risk(question, k1, m0, u) > question.alpha * TIE:
                     continue
-            narrow = k1 + 1.0 <= _WIDE * (k0 + 1.0)
-            producer = producer_risk(question, k1, m0, u) if narrow else 0.0
-            if producer > question.alpha * TIE:
-                continue
-            if not tight:
-                bound, tight = cost(question, n, u), True
-                if heap and bound > heap[0][0]:
-                    heapq.heappush(heap, (bound, n, box, u, True))
-                    continue
-            if k0 == k1 and m0 == m1:
-                if bound <= best_cost * TIE:
-                    roomy = producer < question.alpha * (1.0 - 1e-8) and u < question.longest - 1e-8
-                    best = n, k0, u, (producer if roomy and n < SMOOTH_FROM else math.nan)
-                    best_cost = min(bound, best_cost)
-                continue
-            if narrow and n >= SMOOTH_FROM and _too_blunt(question, box, spreads):
-                continue
-        for half in _halves(box):
-            n = max(least_n, half[0] + half[2])
-            heapq.heappush(heap, (cost(question, n, u), n, half, u, tight))
-            tight = False
+            if u <= question.longest:
+                heapq.heappush(heap, (cost(question, n, u), n, box, u, True))
+        elif single:
+            producer = producer_risk(question, k0, m0, u)
+            roomy = producer < question.alpha * (1.0 - 1e-8) and u < question.longest - 1e-8
+            best = n, k0, u, (producer if roomy and n < SMOOTH_FROM else math.nan)
+            best_cost = min(bound, best_cost)
+        else:
+            for half in _halves(box):
+                n = max(least_n, half[0] + half[2])
+                heapq.heappush(heap, (cost(question, n, u), n, half, u, False))
     return best
 
 

@@ -8,7 +8,7 @@ unless the good law's upper alpha quantile lies below the bad law's lower beta q
 import math
 
 from relplan_kernels.jit import scalar
-from relplan_kernels.special import beta_cdf, beta_quantile, log_gamma, normal_quantile
+from relplan_kernels.special import beta_cdf, beta_quantile, beta_upper_quantile, log_gamma, normal_quantile
 from relplan_kernels.urn import Urn, mirrored
 
 
@@ -24,7 +24,7 @@ def lower_quantile(urn: Urn, risk: float) -> float:
     if 1e-200 < x < 0.99:
         return math.log(x / (1.0 - x))
     if x >= 0.99:
-        x = beta_quantile(b, a, 1.0 - risk)
+        x = beta_upper_quantile(b, a, risk)
         if x > 1e-200:
             return math.log((1.0 - x) / x)
         a, b, log_risk, sign = b, a, math.log1p(-risk), -1.0

@@ -39,6 +39,7 @@ def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
 _ndtri = _from_scipy("ndtri", 1)
 _gammaln = _from_scipy("gammaln", 1)
 _betainc = _from_scipy("betainc", 3)
+_betainccinv = _from_scipy("betainccinv", 3)
 _betaincinv = _from_scipy("betaincinv", 3)
 
 
@@ -62,6 +63,11 @@ def beta_cdf(a: float, b: float, x: float) -> float:
 @inlined
 def beta_quantile(a: float, b: float, p: float) -> float:
     return _betaincinv(a, b, p, 0)
+
+
+@inlined
+def beta_upper_quantile(a: float, b: float, q: float) -> float:
+    return _betainccinv(a, b, q, 0)
 
 
 @inlined

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from relplan import _maths
-from relplan_kernels import fixed, optimal, searches
+from relplan_kernels import fixed, optimal, optimal_smooth, searches
 from relplan_kernels.rows import over_rows
 from support import log_uniform
 
@@ -102,6 +102,7 @@ def test_jumps_walks_and_skips_pass_over_no_plan(p0, p1, d):
 
 def test_infeasible_means_that_the_beta_quantiles_overlap():
     p0, p1, d, alpha, beta = random_rows(np.random.default_rng(4), 5000)
+    alpha[:500] **= 6
     d = d + 1e-7
     with np.errstate(all="ignore"):
         good, bad = (
@@ -114,22 +115,22 @@ def test_infeasible_means_that_the_beta_quantiles_overlap():
     np.testing.assert_array_equal((status == 2)[clear], (good >= bad)[clear])
 
 
-def log_spread(dist, shape, d, alpha, beta, k, m):
+def time_and_log_spread(dist, shape, d, alpha, beta, k, m):
     times = (
         _maths.log_time(dist, shape, *_maths.failure_probability(k, k + m, d, *targets))
         for targets in [(beta, 1 - beta), (1 - alpha, alpha)]
     )
-    return np.log(next(times) - next(times))
+    return (first := next(times)), np.log(first - next(times))
 
 
-def test_the_spread_bends_less_than_the_search_assumes():
+def test_the_spread_and_the_time_bend_less_than_the_search_assumes():
     rng, size = np.random.default_rng(5), 4000
     law = rng.integers(3, size=size), log_uniform(rng, 0.01, 1e4, size)
     d = np.where(rng.random(size) < 0.2, 0, log_uniform(rng, 1e-9, 100, size))
     risks = [log_uniform(rng, rng.choice([1e-30, 1e-4, 0.01], size), 0.49) for _ in range(2)]
     few, many = (
         np.floor(log_uniform(rng, 1, 1e5, size)),
-        np.floor(log_uniform(rng, optimal.SMOOTH_FROM, 1e7, size)),
+        np.floor(log_uniform(rng, optimal_smooth.SMOOTH_FROM, 1e7, size)),
     )
     swap = rng.random(size) < 0.5
     x, y = np.where(swap, few, many), np.where(swap, many, few)
@@ -137,12 +138,14 @@ def test_the_spread_bends_less_than_the_search_assumes():
         start = x if along_k else y
         points = [start, np.ceil(start * 1.1), np.ceil(np.ceil(start * 1.1) * 1.1)]
         values = [
-            log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at))) for at in points
+            time_and_log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at))) for at in points
         ]
         logs = np.log(points)
-        slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)
+        slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)[:, None]
         bend = 2 * (slopes[1] - slopes[0]) / (logs[2] - logs[0])
-        assert (bend < np.vectorize(optimal.curvature)(*risks) / 2).all()
+        bound = np.vectorize(optimal_smooth.curvature)(*risks)
+        assert (bend[1] < bound / 2).all()
+        assert (bend[0] < bound * np.abs(slopes[:, 0]).mean(axis=0)).all()
 
 
 def random_questions(rng, dims):

@@ -31,7 +31,7 @@ def lots_of(row: Row, life: Callable[[float], float], ratio: float, good: bool) 
         ds += list(np.geomspace(ds[0] + offset, row["dispersion_max"] + offset, 60)[1:] - offset)
     ratio *= row.get("acceleration", 1.0)
     shares = [unit_shares(row["dist"], shape, ratio * life(shape)) for shape in shapes]
-    p, q = max(shares) if good else min(shares)
+    p, q = (max if good else min)(shares, key=lambda share: (share[0], -share[1]))
     if size := row.get("lot_size"):
         units = round(Fraction(p) * size, 6)
         bad = math.floor(units) if good else math.ceil(units)
@@ -130,7 +130,7 @@ def blife(row: Row, given: Collection[str]) -> Iterator[str]:
     solved = {"time", "life", "fraction", "confidence"} - {*given}
     solved -= {"life", "fraction"} if row.get("mean_life") else set()
     solved -= {"confidence"} if row["tolerance"] else set()
-    if solved and abs(bad.accept(k, n) - (1 - target["confidence"])) > bad.slack * limit + 1e-15:
+    if solved and row["fraction"] < 1 - 1e-6 and abs(bad.accept(k, n) - (1 - target["confidence"])) > bad.slack * limit + 1e-15:
         yield f"{solved.pop()} does not give the confidence exactly"
     shown = 1 - row["median_reliability"]
     if 1e-6 < shown < 1 - 1e-6:

@@ -1,0 +1,57 @@
+import openpyxl
+import polars as pl
+import pytest
+from support import assert_same_plans, python
+
+import relplan
+
+PARTS = ["007", "=1+1", "{=A1}", "http://127.0.0.1/", "<r>a&b</r>", 'a,"b"\nc']
+
+
+@pytest.fixture
+def listing(tmp_path):
+    pl.DataFrame({"part": PARTS, "r0": [0.98] * 5 + [0.5], "r1": 0.9}).write_csv(tmp_path / "list.csv")
+    return tmp_path / "list.csv"
+
+
+@pytest.mark.parametrize("ending", ["csv", "tsv", "xlsx", "parquet"])
+def test_a_written_table_can_be_read_back(listing, ending, cli, tmp_path):
+    assert cli("solve fixed", listing, "-o", tmp_path / f"out.{ending}").status == 0
+    again = relplan.solve("fixed", tmp_path / f"out.{ending}")
+    assert again["part"].to_list() == PARTS
+    assert_same_plans(again, relplan.solve("fixed", listing))
+
+
+def test_json_is_a_list_of_rows_with_nulls(listing, cli, tmp_path):
+    cli("solve fixed", listing, "-o", tmp_path / "out.json")
+    assert pl.read_json(tmp_path / "out.json")["n"].to_list() == [65] * 5 + [None]
+
+
+def test_text_stays_text_in_a_workbook(listing, cli, tmp_path):
+    cli("solve fixed", listing, "-o", tmp_path / "out.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in sheet["A"][1:]] == [(part, "s", None) for part in PARTS]
+    assert (sheet["B2"].value, sheet.freeze_panes) == (0.98, "A2")
+
+
+def test_the_input_is_never_overwritten(listing, cli, tmp_path):
+    before = listing.read_bytes()
+    (tmp_path / "link.csv").symlink_to(listing)
+    for out in (listing, tmp_path / "link.csv"):
+        assert cli("solve fixed", listing, "-o", out).status == 2
+    assert listing.read_bytes() == before
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet", "json"])
+def test_a_failed_write_leaves_the_old_output(listing, ending, tmp_path):
+    out = tmp_path / f"out.{ending}"
+    out.write_text("old")
+    script = """
+    import resource, sys
+    from relplan._cli.main import main
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
+    sys.exit(main(["solve", "fixed", sys.argv[1], "-o", sys.argv[2]]))
+    """
+    failed = python(script, listing, out)
+    assert (failed.returncode, "Traceback" in failed.stderr, out.read_text()) == (2, False, "old")
+    assert len(list(tmp_path.iterdir())) == 2

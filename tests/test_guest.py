@@ -1,0 +1,104 @@
+"""relplan inside somebody else's program, and on somebody else's machine."""
+
+import multiprocessing
+import os
+import platform
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import polars as pl
+import pytest
+from support import ROOT, assert_same_plans, python
+
+import relplan
+
+
+def test_several_threads_get_the_same_plans(grid_file, tmp_path):
+    with ThreadPoolExecutor(4) as pool:
+        catalogs = list(pool.map(lambda name: relplan.sweep(grid_file, tmp_path / name), "abcd"))
+    for catalog in catalogs:
+        assert_same_plans(relplan.lookup(catalog), relplan.table(grid_file))
+
+
+def test_spawned_processes_get_the_same_plans(grid_file):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert_same_plans(pool.apply(relplan.table, [relplan.Grid.from_file(grid_file)]), relplan.table(grid_file))
+
+
+@pytest.mark.parametrize("parent_uses_relplan", [True, False])
+def test_a_forked_child_works_although_polars_engine_would_hang(parent_uses_relplan, grid_file, tmp_path):
+    script = """
+    import multiprocessing, sys, numpy as np, polars as pl
+
+    def work(folder):
+        import relplan
+        size = 300_000
+        rows = {"r0": np.linspace(0.89, 0.999, size), "r1": 0.9, "max_n": 500, "part": np.arange(size)}
+        rows |= {"dist": ["Gamma", None, "weibull"] * (size // 3), "k": [None, 3] * (size // 2)}
+        relplan.sweep(sys.argv[1], folder)
+        return (
+            relplan.fixed(r0=0.98, r1=0.9).n,
+            relplan.solve("fixed", rows)["n"].sum(),
+            relplan.solve("fixed", sys.argv[2] + "/list.csv")["n"].to_list(),
+            relplan.table(sys.argv[1]).rows(),
+            relplan.lookup(folder, shape=2, status="ok").rows(),
+            relplan.verify(folder, sample=3).ok,
+        )
+
+    pl.DataFrame({"a": range(10**6)}).lazy().group_by(pl.col("a") % 7).len().collect()
+    expected = sys.argv[3] == "True" and work(sys.argv[2] + "/parent")
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        found = pool.apply_async(work, [sys.argv[2] + "/child"]).get(200)
+    assert found == (expected or work(sys.argv[2] + "/parent"))
+    """
+    (tmp_path / "list.csv").write_text("r0;r1\n98%;0,9\n")
+    done = python(script, grid_file, tmp_path, parent_uses_relplan)
+    assert done.returncode == 0, done.stderr
+    assert_same_plans(pl.read_parquet(tmp_path / "child"), relplan.table(grid_file))
+
+
+TAIL = "import relplan; print(relplan.betabinom_cdf(0, 2, 0.5))"
+
+
+def test_it_runs_with_nowhere_to_write(tmp_path):
+    nowhere = str(tmp_path / "file" / "home")  # under a file, so that not even root can create it
+    (tmp_path / "file").touch()
+    unwritable = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), nowhere)
+    done = python(TAIL, env=os.environ | unwritable)
+    assert (done.stdout, done.stderr.count("compiling")) == ("0.25\n", 1)
+    assert not list((ROOT / "kernels").rglob("*.nbi"))
+
+
+def test_the_cache_is_used_but_never_stale_or_fatal(tmp_path):
+    kernels = shutil.copytree(ROOT / "kernels" / "relplan_kernels", tmp_path / "relplan_kernels")
+    env = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+
+    def run():
+        done = python(TAIL, env=env)
+        return done.stdout, "compiling" in done.stderr
+
+    assert [run(), run()] == [("0.25\n", True), ("0.25\n", False)]
+    for cached in (tmp_path / "cache").rglob("*tails_rows*"):
+        cached.write_bytes(b"damaged")
+    assert run() == ("0.25\n", True)
+    callee = kernels / "special.py"  # an upgrade that changes a callee, but not its caller's file
+    callee.write_text(callee.read_text().replace("return math.log(p) if", "return 2 * math.log(p) if"))
+    assert run() == ("0.0625\n", True)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the names below are x86's")
+def test_the_lanes_are_vector_code_and_an_old_processor_gets_the_same_plans(tmp_path):
+    script = """
+    import sys, numpy as np, relplan
+    from relplan_kernels import fixed_jumps, fixed_lanes, lifetimes
+    rng = np.random.default_rng(0)
+    rows = {"r1": rng.uniform(0.5, 0.99, 5000), "dispersion": rng.uniform(0, 0.002, 5000), "time_ratio": 0.9, "shape": 2}
+    relplan.solve("fixed", rows | {"r0": 1 - (1 - rows["r1"]) / rng.uniform(2, 9, 5000)}, threads=1).write_parquet(sys.argv[1])
+    if len(sys.argv) > 2:
+        for kernel in (fixed_jumps._round, fixed_lanes._step_all, lifetimes._age_weibull):
+            assert "divpd" in kernel.inspect_asm(kernel.signatures[0]), kernel
+    """
+    oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for done in (python(script, tmp_path / "here"), python(script, tmp_path / "old", "inspect", env=os.environ | oldest)):
+        assert done.returncode == 0, done.stderr
+    assert_same_plans(pl.read_parquet(tmp_path / "old"), pl.read_parquet(tmp_path / "here"))
