@@ -39,19 +39,26 @@ def test_a_forked_child_works_although_polars_engine_would_hang(parent_uses_relp
         return (
             relplan.fixed(r0=0.98, r1=0.9).n,
             relplan.solve("fixed", rows)["n"].sum(),
-            relplan.solve("fixed", sys.argv[2] + "/list.csv")["n"].to_list(),
             relplan.table(sys.argv[1]).rows(),
             relplan.lookup(folder, shape=2, status="ok").rows(),
             relplan.verify(folder, sample=3).ok,
         )
 
+    def scan(folder):
+        import relplan
+        try:
+            relplan.scan(folder)
+        except RuntimeError as error:
+            return str(error)
+
     pl.DataFrame({"a": range(10**6)}).lazy().group_by(pl.col("a") % 7).len().collect()
     expected = sys.argv[3] == "True" and work(sys.argv[2] + "/parent")
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        found = pool.apply_async(work, [sys.argv[2] + "/child"]).get(200)
+        found = pool.apply_async(work, [sys.argv[2] + "/child"]).get(100)
+        refused = pool.apply_async(scan, [sys.argv[2] + "/child"]).get(100)
+    assert "spawn" in refused
     assert found == (expected or work(sys.argv[2] + "/parent"))
     """
-    (tmp_path / "list.csv").write_text("r0;r1\n98%;0,9\n")
     done = python(script, grid_file, tmp_path, parent_uses_relplan)
     assert done.returncode == 0, done.stderr
     assert_same_plans(pl.read_parquet(tmp_path / "child"), relplan.table(grid_file))

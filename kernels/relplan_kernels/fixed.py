@@ -18,7 +18,7 @@ import numpy as np
 from relplan_kernels.inverse import least_k, least_n
 from relplan_kernels.jit import inlined, kernel, merged
 from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, UNDECIDED, Flag, Floats
-from relplan_kernels.separation import inseparable
+from relplan_kernels.separation import crowded, inseparable
 from relplan_kernels.urn import Urn, pmf, tails
 
 Answer = tuple[float, float, float, float, float]
@@ -101,7 +101,7 @@ def _walk(
 
 
 @merged
-def _hopeless(n: float, good: Urn, bad: Urn, alpha: float, beta: float) -> bool:
+def hopeless(n: float, good: Urn, bad: Urn, alpha: float, beta: float) -> bool:
     """True if no test on n units keeps both risks, not even one that tosses a coin at X = k.
 
     That test is the most powerful (Neyman and Pearson), and could ignore units that it does not
@@ -120,7 +120,7 @@ def _skip(n: float, good: Urn, bad: Urn, alpha: float, beta: float, most: float)
     high = most + 1.0
     while high - n > _LONG_WALK:
         probe = min(4.0 * n, most) if high > most else np.floor(0.5 * (n + high))
-        if _hopeless(probe, good, bad, alpha, beta):
+        if hopeless(probe, good, bad, alpha, beta):
             n = probe + 1.0
         else:
             high = probe
@@ -143,7 +143,7 @@ def smallest_plan(
         consumer = math.nan
         if jumps:
             n, consumer = least_n(k, bad, beta, n - 1.0, most)
-        if not asked and (k >= _SUSPECT_K or n > min(most, _LONG_WALK)):
+        if not asked and (k >= _SUSPECT_K or n > min(most, _LONG_WALK) or crowded(good[0], bad[0], bad[2])):
             asked = True
             if inseparable(good, bad, alpha, beta):
                 return no_plan(INFEASIBLE)

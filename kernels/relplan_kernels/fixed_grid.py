@@ -12,8 +12,8 @@ import numpy as np
 
 from relplan_kernels.fixed import DRIFT, Answer, must_rise, no_plan, settled, step
 from relplan_kernels.jit import inlined, kernel, scalar
-from relplan_kernels.rows import INFEASIBLE, UNDECIDED, Flag, Floats
-from relplan_kernels.separation import lower_quantile
+from relplan_kernels.rows import INFEASIBLE, OVER_LIMIT, UNDECIDED, Flag, Floats
+from relplan_kernels.separation import crowded, lower_quantile
 from relplan_kernels.urn import Urn, mirrored, one_more_failure
 
 MOST_N = 32768
@@ -70,9 +70,19 @@ def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) 
             known_n, good_quantile = 0, math.nan
             for j in range(count):
                 bad, beta = (consumers[s, j, 0], consumers[s, j, 1], d), consumers[s, j, 3]
-                answer: Answer = no_plan(UNDECIDED)
+                backward = bad[0] < good[0] and alpha + beta < 1.0  # as a cross grid with r0 < r1 has
+                answer: Answer = no_plan(OVER_LIMIT if backward else UNDECIDED)
                 walkable = bad[0] > max(good[0], _LEAST_P) and min(good[0], bad[1], beta) > 1e-12
+                ask_at = -1 if d <= 1e-30 else 0 if crowded(good[0], bad[0], d) else _SUSPECT_K
                 for k in range(MOST_K if walkable and d >= 0.0 else 0):
+                    if k == ask_at:
+                        if math.isnan(good_quantile):
+                            good_quantile = -lower_quantile(mirrored(good), alpha)
+                        if math.isnan(bad_quantile[j]):
+                            bad_quantile[j] = lower_quantile(bad, beta)
+                        if good_quantile >= bad_quantile[j]:
+                            answer = no_plan(INFEASIBLE)
+                            break
                     if k == known_k[j]:
                         last = (0.0, 1.0, 1.0)
                         if k:
@@ -91,13 +101,5 @@ def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) 
                         if by_n[n, 0] == k:
                             answer = settled(float(n), float(k), *risks, alpha, beta, float(n))
                         break
-                    if k == _SUSPECT_K and d > 1e-30:
-                        if math.isnan(good_quantile):
-                            good_quantile = -lower_quantile(mirrored(good), alpha)
-                        if math.isnan(bad_quantile[j]):
-                            bad_quantile[j] = lower_quantile(bad, beta)
-                        if good_quantile >= bad_quantile[j]:
-                            answer = no_plan(INFEASIBLE)
-                            break
                 for field in range(5):
                     out[field, s, i, j] = answer[field]

@@ -184,7 +184,7 @@ def jumps_rows(
         lanes = 0
         while lanes < LANES and i < p0.size:
             out[0, i] = UNDECIDED
-            usual = 1e-9 < 1.5 * p0[i] < p1[i] < _MOST_P and 0.0 <= d[i] < min(_MOST_D, p1[i])
+            usual = 1e-9 < 1.5 * p0[i] < p1[i] < _MOST_P and 0.0 <= d[i] < min(_MOST_D, 0.4 * p1[i])
             if usual and min(alpha[i], beta[i]) > _LEAST_RISK:
                 state[_ROW + lanes], state[_D + lanes] = i, d[i]
                 state[_GOOD + _P + lanes], state[_GOOD + _Q + lanes] = p0[i], q0[i]

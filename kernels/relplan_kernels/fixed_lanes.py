@@ -11,6 +11,7 @@ import numpy as np
 from relplan_kernels.fixed import DRIFT, settled
 from relplan_kernels.jit import fused, kernel
 from relplan_kernels.rows import UNDECIDED, Flag, Floats
+from relplan_kernels.separation import crowded
 
 LANES = 64
 MOST_STEPS = 1024.0
@@ -82,7 +83,7 @@ def lanes_rows(
                 rows[j], state[_CONSUMER + j], busy = -1, 0.0, busy - 1
             while waiting < p0.size and rows[j] < 0:
                 i, waiting = waiting, waiting + 1
-                if not (p1[i] > max(p0[i], _LEAST_P) and beta[i] > _LEAST_BETA and d[i] >= 0.0):
+                if not (p1[i] > max(p0[i], _LEAST_P) and beta[i] > _LEAST_BETA and d[i] >= 0.0) or crowded(p0[i], p1[i], d[i]):
                     out[0, i] = UNDECIDED
                     continue
                 rows[j], busy = i, busy + 1

@@ -96,7 +96,11 @@ def cheapest_plan(
         k1, m1 = min(k1, most_n - m0), min(m1, most_n - k0)
         if k0 > k1 or m0 > m1:
             continue
-        box, single, narrow = (k0, k1, m0, m1), k0 == k1 and m0 == m1, k1 + 1.0 <= _WIDE * (k0 + 1.0)
+        box, single, narrow = (
+            (k0, k1, m0, m1),
+            k0 == k1 and m0 == m1,
+            k1 + 1.0 <= _WIDE * (k0 + 1.0),
+        )
         if m1 <= _WIDE * m0 and not own:
             if narrow and n >= SMOOTH_FROM and not single:
                 u = max(u, earliest_feasible(question[:5], box, corners, warmth))

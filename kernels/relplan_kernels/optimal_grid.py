@@ -109,10 +109,11 @@ def _descend(line: Floats, size: int, at: int, costs: tuple[float, float]) -> in
 
 
 @kernel
-def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floats) -> None:
+def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floats, budget: float) -> None:
     """out[:, i, j] is the `Cheapest` for requirements[i] at all_costs[i, j], or has k UNDECIDED.
 
     A requirement is a Question's first seven numbers and the most n. Costs are its last two.
+    A table stops growing at about `budget` cells, past which the other searches are faster.
     """
     roots, cells, line = (
         np.empty((MOST_N, MOST_K, 4)),
@@ -120,6 +121,7 @@ def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floa
         np.empty(_END),
     )
     roots_to, cells_to, line_to = 0, 0, 0  # the n up to which each table is current
+    spent = 0.0
     for i in range(len(requirements)):
         if stop[0]:
             return
@@ -129,6 +131,7 @@ def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floa
         for field in range(5):  # three fields fix the roots, and two more the cells
             if row[field] != before[field]:
                 roots_to, cells_to, line_to = roots_to * (field >= 3), 0, 0
+                spent = 0.0
         if row[6] != before[6] and min(row[6], before[6]) < _MOST_LOG_TIME + 1.0:
             line_to = 0  # the longest test has changed, and matters
         most, n, size, at = int(min(row[7], MOST_N - 1.0)), 0, 0, 0
@@ -140,9 +143,10 @@ def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floa
             if size:
                 at = _descend(line, size, at, costs)
                 cost = _cost_at(line, at, costs)
-            while costs[0] * (n + 1) < cost and n < most:
+            while costs[0] * (n + 1) < cost and n < most and (n < cells_to or spent < budget):
                 n += 1
                 if n > cells_to:
+                    spent += line[_K + n - 1] + 1.0 if n > 1 and line[_K + n - 1] >= 0.0 else min(n, MOST_K)
                     for k in range(min(n, MOST_K)):
                         cells[n, k, 0] = math.nan
                         if n > roots_to:

@@ -59,7 +59,12 @@ def earliest_feasible(
                 time = log_time(law, p, q)
                 u, spread = (u, u - time) if side else (time, 0.0)
             corners[_key(k, m)] = u, spread
-    points = corners[_key(k0, m1)], corners[_key(k1, m0)], corners[_key(k0, m0)], corners[_key(k1, m1)]
+    points = (
+        corners[_key(k0, m1)],
+        corners[_key(k1, m0)],
+        corners[_key(k0, m0)],
+        corners[_key(k1, m1)],
+    )
     first, last = points[0][0], points[1][0]
     if not min(points[0][1], points[1][1], points[2][1], points[3][1]) > 1e-12:
         return first
@@ -72,7 +77,11 @@ def earliest_feasible(
     for u, spread in points:
         if math.log(spread) <= allowed:
             for other_u, other in points:
-                share = 0.0 if math.log(other) <= allowed else (allowed - math.log(spread)) / math.log(other / spread)
+                share = (
+                    0.0
+                    if math.log(other) <= allowed
+                    else (allowed - math.log(spread)) / math.log(other / spread)
+                )
                 least = min(least, u, u + share * (other_u - u))
     reach = 2.0 * bend * (sides[0] + sides[1])
     dip = reach / 8.0 * math.exp(min(0.5 * reach, 100.0)) * (last - first)

@@ -18,14 +18,17 @@ from relplan_kernels import (
     optimal,
     optimal_fallback,
     optimal_grid,
+    optimal_screen,
     optimal_walks,
 )
+from relplan_kernels.lifetimes import GAMMA, LOGNORMAL
 from relplan_kernels.rows import OK, UNDECIDED, Floats, call, over_rows
 
 Urns = tuple[Floats, Floats, Floats]
 
 _ROWS_PER_STAIRCASE = 8  # with less sharing than this, the lanes are faster
 _ROWS_PER_TABLE = 32  # with less sharing than this, branch and bound is faster
+_CELLS_PER_ROW = 40  # of a table, which then costs about as much as searching for its rows
 _ROWS_FOR_WALKS = 32  # fewer rows are not worth compiling another kernel for
 
 
@@ -102,6 +105,8 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
     `question` holds the numbers of `optimal.Question`. Where `k` or `n` is not NaN it is imposed,
     and if no plan then keeps both risks, the one with the least producer's risk is returned.
     """
+    if np.broadcast(*question).size >= _ROWS_FOR_WALKS:
+        most = _screened(question, most, k)
     ranges = np.fmax(k, 0.0), np.fmin(k, math.inf), np.fmax(n, 1.0), np.where(n > 0, n, most)
     columns = (*question, *ranges)
     shape = np.broadcast(*columns).shape or (1,)
@@ -110,7 +115,7 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
     if imposed.any() or math.prod(shape) < _ROWS_PER_TABLE * tables:
         out = np.full((4, *shape), UNDECIDED)
     else:
-        out = _along_frontiers(question, ranges[-1], shape)
+        out = _along_frontiers(question, ranges[-1], shape, _CELLS_PER_ROW * math.prod(shape) / tables)
 
     def settle(search: Callable[[Floats], Floats], left: NDArray[np.bool_], least: int) -> None:
         if np.count_nonzero(left) >= least:
@@ -127,7 +132,21 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
     return out
 
 
-def _along_frontiers(question: Sequence[Floats], most: Floats, shape: tuple[int, ...]) -> Floats:
+def _screened(question: Sequence[Floats], most: Floats, k: Floats) -> Floats:
+    """`most`, with 0 where lots vary so much that a quick proof shows that there is no plan."""
+    d, _, _, kind, shape, gap, _ = question[:7]
+    # The gap in units of the law's own spread, to pick the rows worth asking about.
+    scale = np.where(kind == LOGNORMAL, 1.3 / shape, np.where(kind == GAMMA, np.minimum(shape, 1.3 * np.sqrt(shape)), shape))
+    suspect = (gap > 0) & ((gap * scale) ** 2 < 12 * d) & (most > 1) & np.isnan(k)
+    if not suspect.any():
+        return most
+    columns = np.broadcast_arrays(*question[:7], most, suspect)
+    proved = np.zeros(columns[0].shape)
+    proved[columns[-1]] = over_rows(optimal_screen.no_plan_rows, 1, *(each[columns[-1]] for each in columns[:-1]))[0]
+    return np.where(proved > 0, 0.0, most)
+
+
+def _along_frontiers(question: Sequence[Floats], most: Floats, shape: tuple[int, ...], budget: float) -> Floats:
     requirement = (*question[:7], most)
     levels = [_varying(shape, *requirement[:fields]) for fields in (3, 5, 8)]
     order = sorted(range(len(shape)), key=lambda axis: [axis not in level for level in levels])
@@ -135,7 +154,7 @@ def _along_frontiers(question: Sequence[Floats], most: Floats, shape: tuple[int,
     requirements = _table(requirement, own, order)
     costs = _table(question[7:], shape, order).reshape(len(requirements), -1, 2)
     out = np.empty((4, *costs.shape[:2]))
-    call(optimal_grid.frontier_rows, out, requirements, costs)
+    call(optimal_grid.frontier_rows, out, requirements, costs, budget)
     return _restored(out, shape, order)
 
 

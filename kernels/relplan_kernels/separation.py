@@ -7,8 +7,14 @@ unless the good law's upper alpha quantile lies below the bad law's lower beta q
 
 import math
 
-from relplan_kernels.jit import scalar
-from relplan_kernels.special import beta_cdf, beta_quantile, beta_upper_quantile, log_gamma, normal_quantile
+from relplan_kernels.jit import inlined, scalar
+from relplan_kernels.special import (
+    beta_cdf,
+    beta_quantile,
+    beta_upper_quantile,
+    log_gamma,
+    normal_quantile,
+)
 from relplan_kernels.urn import Urn, mirrored
 
 
@@ -34,6 +40,12 @@ def lower_quantile(urn: Urn, risk: float) -> float:
     return sign * (log_risk + log_gamma(a + 1.0) + log_gamma(b) - log_gamma(a + b)) / a
 
 
+@inlined
+def crowded(p0: float, p1: float, d: float) -> bool:
+    """A hint, not a proof: at the usual risks, lots this close are at or past the edge."""
+    return (math.sqrt(p1) - math.sqrt(p0)) ** 2 < 1.6 * d
+
+
 @scalar
 def inseparable(good: Urn, bad: Urn, alpha: float, beta: float) -> bool:
     """True if it is proved that no plan exists. The urns must have the same d."""
@@ -44,7 +56,9 @@ def inseparable(good: Urn, bad: Urn, alpha: float, beta: float) -> bool:
     z0, z1 = normal_quantile(alpha, 1.0 - alpha), normal_quantile(beta, 1.0 - beta)
     weight = z0 / (z0 + z1) if z0 + z1 < 0.0 else 0.5
     cut = (math.sqrt(p0) + weight * (math.sqrt(p1) - math.sqrt(p0))) ** 2 - 0.25 * d
-    if 0.0 < cut < 0.99 and alpha > 1e-6:
+    if p1 < d:  # the bad law is J-shaped, and its lower tail is about (x / d)^a / Gamma(a + 1)
+        cut = d * math.exp((math.log(1.2 * beta) + log_gamma(p1 / d + 1.0)) * d / p1)
+    if 1e-300 < cut < 0.99 and alpha > 1e-6:
         producer = 1.0 - beta_cdf(p0 / d, q0 / d, cut)
         consumer = beta_cdf(p1 / d, q1 / d, cut)
         if (producer > alpha) == (consumer > beta):

@@ -17,9 +17,7 @@ def checked_array(column: Column, values: ArrayLike) -> Floats:
     if array.dtype.kind not in "fiu":
         return np.reshape([column.check(value) for value in array.ravel().tolist()], array.shape)
     array = array.astype(np.float64, copy=False)
-    good = (array >= column.bounds[0]) & (array <= column.bounds[1])
-    if column.kind is int:
-        good &= array == np.floor(array)
+    good = column.accepts(array)
     if not good.all():
         raise InputError(column.complaint(float(array[~good][0])))
     return array

@@ -15,6 +15,7 @@ from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relplan._errors import InputError
 
@@ -77,6 +78,10 @@ class Column:
             ends.append(f"{'at most' if self.within[-1] == ']' else 'below'} {high:,.12g}")
         noun = "a whole number" if self.kind is int else "a number"
         return f"{noun} {' and '.join(ends)}".strip()
+
+    def accepts(self, numbers: NDArray[Any]) -> NDArray[np.bool_]:
+        inside: NDArray[np.bool_] = (numbers >= self.bounds[0]) & (numbers <= self.bounds[1])
+        return inside & (numbers == np.floor(numbers)) if self.kind is int else inside
 
     def complaint(self, value: object) -> str:
         """Why `value` is refused, with a guess at what was meant."""

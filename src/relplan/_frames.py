@@ -1,4 +1,7 @@
-"""A user's table in memory, checked against declared columns."""
+"""A user's table in memory, checked against declared columns.
+
+Only operations on whole series are used, not expressions, so that it works after a fork.
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -9,6 +12,7 @@ import polars as pl
 from relplan._block import Mask
 from relplan._columns import Column, Role, refuse_near_misses
 from relplan._errors import InputError
+from relplan._forks import require_engine
 from relplan._threads import for_columns
 
 DTYPES: dict[type, pl.DataType] = {float: pl.Float64(), int: pl.Int64(), str: pl.String()}
@@ -23,6 +27,7 @@ def as_frame(rows: Any) -> pl.DataFrame:
     if isinstance(rows, pl.DataFrame):
         return rows
     if isinstance(rows, pl.LazyFrame):
+        require_engine("Collecting a LazyFrame")
         return rows.collect()
     try:
         if isinstance(rows, Mapping):
@@ -93,11 +98,9 @@ def checked_series(
 
     def check(column: Column) -> tuple[Column, pl.Series, Sequence[int]]:
         values = _widened(frame[column.name], column)
-        if column.choices and is_constant(values) and values[0] in column.choices:
-            return column, values, []
-        if column.choices and _bad_rows(values, column):
-            values = values.str.strip_chars().str.to_lowercase()
-        return column, values, _bad_rows(values, column)
+        if column.choices:
+            return column, *_checked_words(values, column)
+        return column, values, [] if column.kind is str else _bad_numbers(values, column)
 
     present = [c for c in inputs if c.name in frame.columns]
     checked = for_columns(check, present, frame.height, threads)
@@ -148,13 +151,10 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     """Text as String and numbers as Float64, so that one check serves every source type."""
     dtype = values.dtype
     if values.null_count() == len(values):
-        return pl.Series(values.name, dtype=DTYPES[column.kind]).extend_constant(None, len(values))
-    if column.kind is str and dtype.is_float() and (values == values.floor()).all():
-        values = values.cast(pl.Int64, strict=False)  # pandas holds 17 as 17.0 beside an empty cell
-    if column.kind is str and (
-        values.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean)
-        or values.dtype.is_integer()
-    ):
+        return pl.Series(values.name, [None], DTYPES[column.kind]).new_from_index(0, len(values))
+    if column.kind is str and dtype.is_float() and (values.cast(pl.Int64, strict=False) == values).all():
+        return values.cast(pl.Int64, strict=False).cast(pl.String)  # pandas holds 17 as 17.0
+    if column.kind is str and (dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean) or dtype.is_numeric()):
         return values.cast(pl.String)
     if column.kind is not str and dtype.is_numeric():
         if dtype == pl.Float32 or dtype.is_decimal():
@@ -164,16 +164,23 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     raise InputError(f"{column.complaint(first)} The column's type is {dtype}.")
 
 
-def _bad_rows(values: pl.Series, column: Column) -> Sequence[int]:
+def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Sequence[int]]:
+    """The words in lower case and trimmed, and the rows that are not among the choices."""
+    if is_constant(values) and values[0] in column.choices:
+        return values, []
+    choices = pl.Enum(column.choices)
+    if values.cast(choices, strict=False).null_count() > values.null_count():
+        values = pl.Series(values.name, [word and word.strip().lower() for word in values.to_list()])
+    unknown = values.cast(choices, strict=False).is_null().to_numpy() & ~values.is_null().to_numpy()
+    return values, np.flatnonzero(unknown).tolist()
+
+
+def _bad_numbers(values: pl.Series, column: Column) -> Sequence[int]:
+    numbers = values.to_numpy()  # a null becomes NaN, which is within no range
     low, high = column.bounds
-    if column.kind is str:
-        good = values.is_in(column.choices) if column.choices else values == values
-    else:
-        if column.kind is float and len(values) and not values.has_nulls():
-            numbers = values.to_numpy()
-            if low <= numbers.min() and numbers.max() <= high:
-                return []
-        good = values.is_between(low, high)  # Polars orders NaN above every number
-        if column.kind is int:
-            good &= values == values.floor()
-    return (~good.fill_null(column.role is not Role.REQUIRED)).arg_true().to_list()
+    if not len(numbers) or (column.kind is float and low <= numbers.min() and numbers.max() <= high):
+        return []
+    good = column.accepts(numbers)
+    if column.role is not Role.REQUIRED:
+        good |= values.is_null().to_numpy()
+    return np.flatnonzero(~good).tolist()

@@ -56,7 +56,10 @@ def in_threads(
             worker.start()
         running = threads
         while running:
-            report = finished.get()
+            try:  # Polars' own signal handler would make an endless wait deaf to Ctrl-C
+                report = finished.get(timeout=0.1)
+            except queue.Empty:
+                continue
             if isinstance(report, BaseException):
                 raise report
             running -= not report

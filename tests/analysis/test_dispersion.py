@@ -60,6 +60,7 @@ def test_the_command_says_what_to_pass_to_fixed(cli):
         ({"n": 1, "failures": [1, 0] * 9}, "Too few lots"),
         ({"n": 50, "failures": [0] * 9}, "no failures"),
         ({"n": 5, "failures": [0, 5, 5]}, "either all"),
+        ({"n": [5, 5, 5, 15], "failures": [1, 0, 2, 3]}, "row of totals"),
         ({"n": 5, "failures": [1, 6, 2]}, "row 1: there are more failures"),
         ({"n": 5, "failures": [1, 3, 2], "count": 4}, "looks like lots"),
     ],

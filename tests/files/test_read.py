@@ -72,6 +72,8 @@ def test_a_file_as_people_save_it_gives_the_same_plans(solved, form):
         ("0.98,0.9\n", "no row of headings"),
         ("r0,r1\n", "no rows"),
         ("", "is empty"),
+        ("part,r0,r1\nНасос,0.98,0.9\n".encode("cp1251"), "row 2 .*--encoding"),  # noqa: RUF001
+        ("part,r0,r1\né,0.98,0.9\n".encode() + b"\xe9,0.98,0.9\n", "--encoding"),
         ("PAR1 and then nothing", "cannot be read as Parquet"),
         ("PK\x03\x04 and then nothing", "cannot be read as an XLSX"),
     ],

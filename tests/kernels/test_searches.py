@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from relplan import _maths
-from relplan_kernels import fixed, optimal, optimal_smooth, searches
+from relplan_kernels import fixed, optimal, optimal_screen, optimal_smooth, searches
 from relplan_kernels.rows import over_rows
 from support import log_uniform
 
@@ -152,7 +152,7 @@ def random_questions(rng, dims):
     """Laws and risks along the first dimension, gaps along the second and costs along the third."""
     first = (dims[0], 1, 1)
     law = rng.integers(3, size=first).astype(float), log_uniform(rng, 0.5, 4, first)
-    d = np.where(rng.random(first) < 0.3, 0, log_uniform(rng, 1e-4, 0.05, first))
+    d = np.where(rng.random(first) < 0.3, 0, log_uniform(rng, 1e-4, 0.5, first))
     risks = (log_uniform(rng, 0.01, 0.5, first) for _ in range(2))
     scale = np.where(law[0] == 2, law[1], 1 / law[1])
     gap = scale * log_uniform(rng, 0.4, 4, (dims[1], 1))
@@ -179,3 +179,14 @@ def test_shared_frontiers_and_time_spans_match_the_careful_search():
     for fast in (shared, alone):
         np.testing.assert_array_equal(fast[:2], careful[:2])
         np.testing.assert_allclose(fast[2], careful[2], rtol=1e-11, atol=1e-11)
+
+
+def test_the_screen_proves_only_what_the_careful_search_finds():
+    rng, size = np.random.default_rng(7), 150
+    d, risks = log_uniform(rng, 0.003, 3, size), [log_uniform(rng, 0.01, 0.5, size) for _ in range(2)]
+    requirement = d, *risks, rng.integers(3, size=size), 1, np.sqrt(d) * rng.uniform(0.3, 4, size), rng.choice([0, 600], size)
+    proved = over_rows(optimal_screen.no_plan_rows, 1, *requirement, 3000)[0] > 0
+    rows = np.stack(np.broadcast_arrays(*requirement, 1.0, 0, 0, np.inf, 1, 3000), 1)
+    planless = np.isnan(searches._run(optimal.cheapest_plan_rows, rows)[0])
+    assert planless[proved].all()
+    assert 20 < 0.8 * planless.sum() < proved.sum() < size - 20

@@ -181,7 +181,12 @@ def _read(history: Any) -> tuple[Floats, Floats, Floats]:
     lots = (
         given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
     )
-    refuse_rows([(failures > n, "there are more failures than units.")], row_numbers)
+    is_total = (2 * n == n.sum()) & (2 * failures == failures.sum()) & (len(n) > _LEAST_LOTS) & (lots == 1)
+    causes = [
+        (failures > n, "there are more failures than units."),
+        (is_total & failures.any(), "it is the sum of all the other rows. Remove a row of totals."),
+    ]
+    refuse_rows(causes, row_numbers)
     n, failures, lots = n[lots > 0], failures[lots > 0], lots[lots > 0]
     if lots[n > 1].sum() < _LEAST_LOTS:
         raise InputError(

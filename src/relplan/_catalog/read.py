@@ -15,12 +15,14 @@ from relplan._columns import Column, Role, Value, unknown_name
 from relplan._errors import InputError, NoPlanError
 from relplan._families import family_named
 from relplan._family import STATUSES, Family
+from relplan._forks import require_engine
 from relplan._grid import Grid
 from relplan._rounding import shown
 
 
 def scan(catalog: Location) -> pl.LazyFrame:
     """A complete catalog as a lazy table, in the order of its grid."""
+    require_engine("scan")
     return scan_files(list(open_whole(catalog)[1].values()))
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,7 @@ def add_command(
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # an abbreviation would stop working when a later flag shares it
     )
+    parser._negative_number_matcher = re.compile(r"-[\d.]|-inf")  # argparse misses -1e-3
     parser.set_defaults(run=run, parser=parser)
     return parser
 

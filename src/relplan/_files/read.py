@@ -19,6 +19,7 @@ from relplan._files import numbers
 from relplan._files.cells import TYPED, Cells, column_named
 from relplan._files.delimited import read_delimited
 from relplan._files.workbook import read_workbook
+from relplan._forks import require_engine
 from relplan._frames import RowNumbers, as_frame, checked_series
 
 MOST_BYTES = 2**30
@@ -57,6 +58,7 @@ def warn_of_unused(frame: pl.DataFrame, columns: Collection[Column]) -> None:
 
 
 def _read(source: Source, columns: Collection[Column]) -> Table:
+    require_engine("Reading a file")
     name = "Standard input" if source.path == "-" else str(source.path)
     data = _bytes_of(source, name)
     if data.startswith(b"PAR1"):

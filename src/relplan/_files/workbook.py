@@ -115,7 +115,7 @@ def _with_merges(
     carried: dict[int, tuple[int, str]] = {}
     for number, cells in rows:
         for place, (last, text) in carried.items():
-            if number <= last:
+            if number <= last and any(cells):
                 cells += [""] * (place + 1 - len(cells))
                 cells[place] = text
         for place, last in starting.get(number, []):

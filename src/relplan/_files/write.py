@@ -62,7 +62,8 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
             case ".parquet":
                 frame.write_parquet(temporary)
             case ".json":
-                frame.write_json(temporary)
+                # Given a path, Polars 2.2 does not report that the last of its writes failed.
+                temporary.write_text(frame.write_json() + "\n", "utf-8")
             case ".xlsx":
                 with workbook(temporary) as book:
                     add_data_sheet(book, frame, "Plans")

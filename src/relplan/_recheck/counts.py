@@ -130,7 +130,11 @@ def blife(row: Row, given: Collection[str]) -> Iterator[str]:
     solved = {"time", "life", "fraction", "confidence"} - {*given}
     solved -= {"life", "fraction"} if row.get("mean_life") else set()
     solved -= {"confidence"} if row["tolerance"] else set()
-    if solved and row["fraction"] < 1 - 1e-6 and abs(bad.accept(k, n) - (1 - target["confidence"])) > bad.slack * limit + 1e-15:
+    if (
+        solved
+        and row["fraction"] < 1 - 1e-6
+        and abs(bad.accept(k, n) - (1 - target["confidence"])) > bad.slack * limit + 1e-15
+    ):
         yield f"{solved.pop()} does not give the confidence exactly"
     shown = 1 - row["median_reliability"]
     if 1e-6 < shown < 1 - 1e-6:

@@ -78,7 +78,9 @@ class Book:
             ],
         }
 
-    def _piece(self, table: Table, rows: list[Key], columns: list[Key], spare: float) -> dict[str, Any]:
+    def _piece(
+        self, table: Table, rows: list[Key], columns: list[Key], spare: float
+    ) -> dict[str, Any]:
         levels = range(len(self.axes.columns))
         return {
             "spare": spare,
@@ -228,7 +230,9 @@ def _fields(
         if name in computed and family.columns[name].set_by not in axes
     ]
     shown_by_default = [name for name in solved if rows[name].count()]
-    return list(chosen or shown_by_default or [n for n in computed if n.endswith("_risk")] or computed)
+    return list(
+        chosen or shown_by_default or [n for n in computed if n.endswith("_risk")] or computed
+    )
 
 
 def _cells(

@@ -12,6 +12,7 @@ from relplan._columns import unknown_name
 from relplan._errors import InputError, NoPlanError
 from relplan._families import family_named
 from relplan._family import Family
+from relplan._forks import require_engine
 from relplan._reports.canvas import MOST_LINES, add_legend, axis_label, line_style, listed, new_plot
 from relplan._rounding import figure as few_digits
 from relplan._rounding import shown
@@ -34,6 +35,7 @@ class _Slice(NamedTuple):
 def _slice(
     catalog: Location, where: Mapping[str, Any] | None, plotted: list[str], value: str
 ) -> _Slice:
+    require_engine("A plot of a catalog")
     layout, rows = select(catalog, where or {}, _MOST_ROWS + 1)
     axes, family = layout.grid.axes, family_named(layout.grid.family)
     for name in plotted:

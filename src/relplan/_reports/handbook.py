@@ -11,6 +11,7 @@ from relplan._catalog.folder import Location
 from relplan._catalog.read import select
 from relplan._errors import InputError, NoPlanError, optional_module
 from relplan._files.write import checked_output, replacing
+from relplan._forks import require_engine
 from relplan._reports.book import Book, make_book
 from relplan._reports.xlsx import write_xlsx
 from relplan._rounding import shown
@@ -38,6 +39,7 @@ def handbook(
     place axes, outermost first, and `cells` names the results to show. Each has a default.
     """
     writers = {".pdf": _write_pdf, ".html": _write_html, ".xlsx": write_xlsx}
+    require_engine("A handbook")
     path = checked_output(out, writers, [catalog])
     layout, plans = select(catalog, where or {}, MOST_ROWS + 1)
     if plans.height > MOST_ROWS:
@@ -75,7 +77,9 @@ def _write_pdf(book: Book, path: Path) -> None:
     typst = optional_module("typst", "handbook", "A PDF handbook")
     source = _template("handbook.typ").encode()
     tagged = book.rows.height <= _MOST_TAGGED_ROWS
-    path.write_bytes(typst.compile(source, sys_inputs={"book": json.dumps(book.as_text())}, pdf_tags=tagged))
+    path.write_bytes(
+        typst.compile(source, sys_inputs={"book": json.dumps(book.as_text())}, pdf_tags=tagged)
+    )
 
 
 def _write_html(book: Book, path: Path) -> None:

@@ -105,7 +105,9 @@ def first_change(row: Key, above: Key | None) -> int:
     )
 
 
-def split(table: Table, axes: Axes, fields: Sequence[str]) -> Iterator[tuple[list[Key], list[Key], float]]:
+def split(
+    table: Table, axes: Axes, fields: Sequence[str]
+) -> Iterator[tuple[list[Key], list[Key], float]]:
     """Pieces that fit a page: their rows, their columns, and the spare characters for each cell."""
     widths = [len(field) for field in fields]
     for cell in table.cells.values():
@@ -141,4 +143,8 @@ def _chunks(keys: list[Key], most: int, level: int = 0) -> list[list[Key]]:
         return chunks
 
     fewest = len(packed(most))
-    return next(chunks for room in range(len(keys) // fewest, most + 1) if len(chunks := packed(room)) <= fewest)
+    return next(
+        chunks
+        for room in range(len(keys) // fewest, most + 1)
+        if len(chunks := packed(room)) <= fewest
+    )
