@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 from scipy import optimize, stats
-from yardstick import fastest
 
 import relplan
+from yardstick import fastest
 
 HEADINGS = ("Family", "Rows", "Plans a second", "SciPy loop", "Ratio", "Answers that differ")
 
@@ -78,12 +78,53 @@ def mtbf(discrimination, alpha, beta, **_):
 RISKS = {"alpha": span(0.03, 0.2, 10), "beta": span(0.05, 0.2, 10)}
 TWO_POINTS = {"shape": span(1, 3, 10), "r0": span(0.98, 0.995, 10), "r1": span(0.88, 0.92, 10)}
 GRIDS = {
-    "fixed": (fixed, {**TWO_POINTS, "time_ratio": span(0.8, 1.2, 5), "dispersion": [0, 0.001], **RISKS}),
-    "optimal": (optimal, {**TWO_POINTS, **RISKS, "life": 10, "unit_cost": 1, "time_cost": span(1, 5, 10)}),
-    "blife": (blife, {"shape": span(1, 3, 10), "fraction": span(0.005, 0.2, 40), "life": 1, "time": span(0.5, 3, 25), "k": range(5), "confidence": span(0.6, 0.99, 20)}),
-    "group": (group, {"shape": span(1, 3, 10), "group_size": range(5, 15), "mean_ratio": span(2, 10, 10), "time_ratio": span(0.4, 1, 10), **RISKS}),
-    "mtbf": (mtbf, {"discrimination": span(1.25, 5, 400), "alpha": span(0.01, 0.3, 50), "beta": span(0.01, 0.3, 50)}),
-    "odds": (None, {"gain": 1, "loss": span(2, 1000, 1000), "shape": span(1, 4, 10), "life_ratio": span(1.1, 3, 100), "fraction": 0.1}),
+    "fixed": (
+        fixed,
+        {**TWO_POINTS, "time_ratio": span(0.8, 1.2, 5), "dispersion": [0, 0.001], **RISKS},
+    ),
+    "optimal": (
+        optimal,
+        {**TWO_POINTS, **RISKS, "life": 10, "unit_cost": 1, "time_cost": span(1, 5, 10)},
+    ),
+    "blife": (
+        blife,
+        {
+            "shape": span(1, 3, 10),
+            "fraction": span(0.005, 0.2, 40),
+            "life": 1,
+            "time": span(0.5, 3, 25),
+            "k": range(5),
+            "confidence": span(0.6, 0.99, 20),
+        },
+    ),
+    "group": (
+        group,
+        {
+            "shape": span(1, 3, 10),
+            "group_size": range(5, 15),
+            "mean_ratio": span(2, 10, 10),
+            "time_ratio": span(0.4, 1, 10),
+            **RISKS,
+        },
+    ),
+    "mtbf": (
+        mtbf,
+        {
+            "discrimination": span(1.25, 5, 400),
+            "alpha": span(0.01, 0.3, 50),
+            "beta": span(0.01, 0.3, 50),
+        },
+    ),
+    "odds": (
+        None,
+        {
+            "gain": 1,
+            "loss": span(2, 1000, 1000),
+            "shape": span(1, 4, 10),
+            "life_ratio": span(1.1, 3, 100),
+            "fraction": 0.1,
+        },
+    ),
     "sequential": (None, {"discrimination": span(1.5, 4, 50), **RISKS}),
 }
 
@@ -95,8 +136,13 @@ def rows():
         rate, comparison = len(grid) / seconds, ("none", "", "")
         if loop:
             sample = plans.sample(8 if family == "optimal" else 100, seed=0).to_dicts()
-            seconds, answers = fastest(lambda loop=loop, sample=sample: [loop(**row) for row in sample], repeats=1)
-            wrong = sum(not answer.items() <= row.items() for answer, row in zip(answers, sample, strict=True))
+            seconds, answers = fastest(
+                lambda loop=loop, sample=sample: [loop(**row) for row in sample], repeats=1
+            )
+            wrong = sum(
+                not answer.items() <= row.items()
+                for answer, row in zip(answers, sample, strict=True)
+            )
             slow = len(sample) / seconds
             comparison = f"{slow:,.0f}", f"{rate / slow:,.0f}x", f"{wrong} of {len(sample)}"
         yield f"`{family}`", f"{len(grid):,}", f"{rate:,.0f}", *comparison

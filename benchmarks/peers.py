@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy import stats
-from yardstick import fastest, scatter
 
 import relplan
+from yardstick import fastest, scatter
 
 HEADINGS = ("Task", "relplan, a second", "Peer, a second", "Ratio", "Answers")
 
@@ -27,7 +27,12 @@ def largest_gap(ours, theirs):
 
 def rows():
     rng, size = np.random.default_rng(0), 200_000
-    k, n, p, d = rng.integers(0, 10, size), rng.integers(20, 300, size), rng.uniform(0.01, 0.1, size), rng.uniform(1e-4, 0.01, size)
+    k, n, p, d = (
+        rng.integers(0, 10, size),
+        rng.integers(20, 300, size),
+        rng.uniform(0.01, 0.1, size),
+        rng.uniform(1e-4, 0.01, size),
+    )
     few = slice(3000)
     yield compared(
         "CDF, against `scipy.stats.betabinom`",
@@ -53,7 +58,14 @@ def rows():
 
     def their_plans():
         plans = (
-            surpyval.demonstration_plan(row["r1"], row["r0"], alpha_ci=row["beta"], producer_risk=row["alpha"], test_multiple=row["time_ratio"], shape=row["shape"])
+            surpyval.demonstration_plan(
+                row["r1"],
+                row["r0"],
+                alpha_ci=row["beta"],
+                producer_risk=row["alpha"],
+                test_multiple=row["time_ratio"],
+                shape=row["shape"],
+            )
             for row in sample
         )
         return [(plan.n, plan.failures) for plan in plans]
@@ -62,7 +74,13 @@ def rows():
         return differing(plans.head(len(theirs)).select("n", "k").rows(), theirs)
 
     name = "SurPyval's `demonstration_plan`"
-    yield compared(f"A list of `fixed` plans, against {name}", lambda: relplan.solve("fixed", asked), their_plans, (size, 200), listed)
+    yield compared(
+        f"A list of `fixed` plans, against {name}",
+        lambda: relplan.solve("fixed", asked),
+        their_plans,
+        (size, 200),
+        listed,
+    )
     yield compared(
         "The same, one call for each plan",
         lambda: [(plan.n, plan.k) for plan in (relplan.fixed(**row) for row in sample)],
@@ -73,7 +91,10 @@ def rows():
     ratios = rng.uniform(1.5, 3, size)
 
     def their_times():
-        plans = (surpyval.mtbf_demonstration_plan(1, ratio, alpha_ci=0.1, producer_risk=0.05) for ratio in ratios[:200])
+        plans = (
+            surpyval.mtbf_demonstration_plan(1, ratio, alpha_ci=0.1, producer_risk=0.05)
+            for ratio in ratios[:200]
+        )
         return np.array([plan.test_time for plan in plans])
 
     yield compared(

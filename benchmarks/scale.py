@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from yardstick import GRIDS, fastest, scatter
 
 import relplan
+from yardstick import GRIDS, fastest, scatter
 
 HEADINGS = ("Measure", "Result")
 
@@ -21,7 +21,18 @@ SLOWEST = [
     ("fixed", {"r0": 0.95, "r1": 0.949, "dispersion": 2.4e-6}),
     ("optimal", {"r0": 0.95, "r1": 0.949, "dispersion": 0.05, **COSTS}),
     ("optimal", {"r0": 0.95, "r1": 0.94995, **COSTS}),
-    ("optimal", {"r0": 0.999637, "r1": 0.987582, "dist": "gamma", "shape": 0.05, "dispersion": 0.04, "beta": 0.006, **COSTS}),
+    (
+        "optimal",
+        {
+            "r0": 0.999637,
+            "r1": 0.987582,
+            "dist": "gamma",
+            "shape": 0.05,
+            "dispersion": 0.04,
+            "beta": 0.006,
+            **COSTS,
+        },
+    ),
 ]
 
 
@@ -32,7 +43,13 @@ def command(*words, **environment):
         "print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
     )
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", script, *map(str, words)], env=os.environ | environment, check=True, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script, *map(str, words)],
+        env=os.environ | environment,
+        check=True,
+        capture_output=True,
+        text=True,
+    )
     return time.perf_counter() - start, int(done.stdout.split()[-1]) / 1024
 
 
@@ -45,17 +62,32 @@ def scaling(rng):
 
         two = seconds(rows, 2)
         yield f"`{family}-scatter`: two threads over one", f"{seconds(rows, 1) / two:.2f}x"
-        yield f"`{family}-scatter`: time for ten times the rows", f"{two / seconds(rows.head(rows.height // 10), 2):.1f}x"
+        yield (
+            f"`{family}-scatter`: time for ten times the rows",
+            f"{two / seconds(rows.head(rows.height // 10), 2):.1f}x",
+        )
 
 
 def catalogs(scratch):
     path = GRIDS / "fixed-grid.toml"
-    grid, (seconds, peak) = relplan.Grid.from_file(path), command("sweep", path, "-o", scratch / "ten")
+    grid, (seconds, peak) = (
+        relplan.Grid.from_file(path),
+        command("sweep", path, "-o", scratch / "ten"),
+    )
     yield f"`relplan sweep` of {len(grid):,} plans", f"{seconds:.1f} s, peak {peak:.0f} MiB"
-    yield "Bytes a row in that catalog", f"{sum(part.stat().st_size for part in (scratch / 'ten').iterdir()) / len(grid):.1f}"
+    yield (
+        "Bytes a row in that catalog",
+        f"{sum(part.stat().st_size for part in (scratch / 'ten').iterdir()) / len(grid):.1f}",
+    )
     wanted = {name: axis[len(axis) // 2] for name, axis in grid.axes.items()}
-    yield "`lookup` of one plan in it, from Python", f"{fastest(lambda: relplan.lookup(scratch / 'ten', **wanted))[0] * 1e3:.0f} ms"
-    yield "The same from the shell", f"{command('lookup', scratch / 'ten', *(f'{n}={v}' for n, v in wanted.items()))[0]:.2f} s"
+    yield (
+        "`lookup` of one plan in it, from Python",
+        f"{fastest(lambda: relplan.lookup(scratch / 'ten', **wanted))[0] * 1e3:.0f} ms",
+    )
+    yield (
+        "The same from the shell",
+        f"{command('lookup', scratch / 'ten', *(f'{n}={v}' for n, v in wanted.items()))[0]:.2f} s",
+    )
     large = relplan.Grid("fixed", {**grid.axes, "shape": {"start": 1, "stop": 3, "step": 0.04}})
     (scratch / "large.toml").write_text(large.to_toml())
     seconds, peak = command("sweep", scratch / "large.toml", "-o", scratch / "large")
@@ -68,16 +100,29 @@ def rows():
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         yield from catalogs(scratch)
-        scatter("fixed-scatter", rng).head(10**6).with_columns(pl.col(pl.Float64).round(5)).write_csv(scratch / "list.csv")
+        scatter("fixed-scatter", rng).head(10**6).with_columns(
+            pl.col(pl.Float64).round(5)
+        ).write_csv(scratch / "list.csv")
         seconds, peak = command("solve", "fixed", scratch / "list.csv", "-o", scratch / "plans.csv")
-        yield "`relplan solve` of a million-row CSV, to CSV", f"{seconds:.1f} s, peak {peak:.0f} MiB"
-        for place, words in enumerate((
-            "fixed --r0 0.98 --r1 0.9",
-            "optimal --r0 0.98 --r1 0.9 --unit-cost 1 --time-cost 1",
-            f"sweep {GRIDS / 'fixed-grid.toml'} -o {scratch / 'cold'}",
-        )):
+        yield (
+            "`relplan solve` of a million-row CSV, to CSV",
+            f"{seconds:.1f} s, peak {peak:.0f} MiB",
+        )
+        for place, words in enumerate(
+            (
+                "fixed --r0 0.98 --r1 0.9",
+                "optimal --r0 0.98 --r1 0.9 --unit-cost 1 --time-cost 1",
+                f"sweep {GRIDS / 'fixed-grid.toml'} -o {scratch / 'cold'}",
+            )
+        ):
             seconds, _ = command(*words.split(), NUMBA_CACHE_DIR=str(scratch / f"cache{place}"))
             yield f"First `relplan {words.split()[0]}`, with compilation", f"{seconds:.1f} s"
     for limit in (10**6, 10**8):
-        seconds = max(fastest(lambda f=family, r=row, n=limit: relplan.solve(f, r | {"max_n": n}), 1)[0] for family, row in SLOWEST)
-        yield f"Slowest of {len(SLOWEST)} rows at the edge of feasibility, `max_n` {limit:,}", f"{seconds:.1f} s"
+        seconds = max(
+            fastest(lambda f=family, r=row, n=limit: relplan.solve(f, r | {"max_n": n}), 1)[0]
+            for family, row in SLOWEST
+        )
+        yield (
+            f"Slowest of {len(SLOWEST)} rows at the edge of feasibility, `max_n` {limit:,}",
+            f"{seconds:.1f} s",
+        )

@@ -3,6 +3,7 @@
 from statistics import median
 
 import numpy as np
+
 import yardstick
 
 HEADINGS = ("Workload", "Plans a second", "Ratio: median (range)", "Target", "Runs that meet it")

@@ -1,10 +1,10 @@
 from typing import NamedTuple
 
 import pytest
-from support import GRID
 
 import relplan
 from relplan._cli.main import main
+from support import GRID
 
 
 class Outcome(NamedTuple):

@@ -1,7 +1,5 @@
 """Slow, plain answers in 50-digit arithmetic. Nothing here imports relplan or its kernels."""
 
-import itertools
-
 import mpmath as mp
 
 mp.mp.dps = 50
@@ -116,7 +114,7 @@ def timed_plans(r0, r1, dist, shape, dispersion, beta, **_):
 def optimal(*, alpha, life, unit_cost, time_cost, max_n, **law):
     """Try every (n, k) that could still be cheapest. Returns (cost, n, k, time)."""
     plan, best = timed_plans(**law), (mp.inf,)
-    for n in itertools.takewhile(lambda n: unit_cost * n < best[0], range(1, max_n + 1)):
+    for n in range(1, max_n + 1):
         for k in range(n):
             ratio, producer = plan(n, k)
             cost = unit_cost * n + time_cost * life * ratio

@@ -68,4 +68,6 @@ beta = [0.05, 0.1]
 def python(script, *arguments, **options):
     """Run a script in a process of its own."""
     command = [sys.executable, "-c", textwrap.dedent(script), *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False, **options)
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=300, check=False, **options
+    )

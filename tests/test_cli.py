@@ -4,10 +4,10 @@ import subprocess
 import sys
 
 import pytest
-from support import python
 
 import relplan
 from relplan._cli.main import _parser
+from support import python
 
 
 def every_command(parser, words=()):
@@ -26,12 +26,20 @@ def test_every_command_has_help(command, cli):
 @pytest.mark.parametrize(
     ("command", "status", "message"),
     [
-        ("fixed --r0 98 --r1 0.9", 2, "r0 must be a number above 0 and below 1, not 98. Did you mean 0.98 or 98%?"),
+        (
+            "fixed --r0 98 --r1 0.9",
+            2,
+            "r0 must be a number above 0 and below 1, not 98. Did you mean 0.98 or 98%?",
+        ),
         ("fixed --r0 nan --r1 0.9", 2, "not 'nan'"),
         ("fixed --r0 0.9 --r1 0.98", 2, "must be above r1"),
         ("fixed --r0 0.98 --r1 0.9 --dispersoin 0.01", 2, "Did you mean --dispersion?"),
         ("fixed --r0 0.98 --r1 0.9 --disp 0.01", 2, "Unknown argument"),
-        ("fixed --r0 0.98 --r1 0.9 --dispersion -1e-3", 2, "dispersion must be a number at least 0"),
+        (
+            "fixed --r0 0.98 --r1 0.9 --dispersion -1e-3",
+            2,
+            "dispersion must be a number at least 0",
+        ),
         ("fixed --r0 0.98 --r1 0.9 --dist exponential --shape 2", 2, "has no shape"),
         ("fixed --r0 0.98", 2, "--r1"),
         ("fixed --r0 0.98 --r1 0.9 --dispersion 0.02", 1, "lots vary too much"),
@@ -42,7 +50,9 @@ def test_every_command_has_help(command, cli):
         ("solve fixed missing.csv", 2, "Cannot read missing.csv"),
     ],
 )
-def test_a_mistake_gets_a_status_and_a_message(command, status, message, cli, tmp_path, monkeypatch):
+def test_a_mistake_gets_a_status_and_a_message(
+    command, status, message, cli, tmp_path, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     done = cli(command)
     assert (done.status, done.out, list(tmp_path.iterdir())) == (status, "", [])
@@ -50,7 +60,10 @@ def test_a_mistake_gets_a_status_and_a_message(command, status, message, cli, tm
 
 
 def test_one_plan_does_not_load_polars():
-    script = "import sys; from relplan._cli.main import main; main(sys.argv[1:]); sys.exit('polars' in sys.modules)"
+    script = (
+        "import sys; from relplan._cli.main import main; main(sys.argv[1:]); "
+        "sys.exit('polars' in sys.modules)"
+    )
     done = python(script, "fixed", "--r0", "98%", "--r1", "0.9")
     assert (done.returncode, done.stdout[:13]) == (0, "Test 65 units")
 

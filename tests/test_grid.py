@@ -21,7 +21,12 @@ seeded = settings(derandomize=True, max_examples=300, deadline=None, database=No
 
 
 def test_ranges_are_computed_in_decimal_and_include_their_stop():
-    grid = Grid("fixed", r0=0.99, r1={"start": 0.1, "stop": 0.7, "step": 0.1}, time_ratio={"start": 2, "stop": 0.9, "step": -0.5})
+    grid = Grid(
+        "fixed",
+        r0=0.99,
+        r1={"start": 0.1, "stop": 0.7, "step": 0.1},
+        time_ratio={"start": 2, "stop": 0.9, "step": -0.5},
+    )
     assert grid.axes["r1"] == (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
     assert grid.axes["time_ratio"] == (2, 1.5, 1)
     assert Grid.from_toml(grid.to_toml()) == grid
@@ -29,7 +34,9 @@ def test_ranges_are_computed_in_decimal_and_include_their_stop():
 
 def test_a_table_has_every_combination_with_the_last_axis_fastest():
     grid = Grid.from_toml(TEXT)
-    assert relplan.table(grid).select(*grid.axes).rows() == list(itertools.product(*grid.axes.values()))
+    assert relplan.table(grid).select(*grid.axes).rows() == list(
+        itertools.product(*grid.axes.values())
+    )
 
 
 @pytest.mark.parametrize(
@@ -76,7 +83,9 @@ def test_a_bad_grid_is_refused_with_its_cause(old, new, cause):
 
 
 def test_limits_refuse_before_any_axis_is_expanded(tmp_path, monkeypatch):
-    monkeypatch.setattr("relplan._grid._Range.values", lambda _: pytest.fail("an axis was expanded"))
+    monkeypatch.setattr(
+        "relplan._grid._Range.values", lambda _: pytest.fail("an axis was expanded")
+    )
     wide = {"start": 0.5, "stop": 0.9, "step": 1e-6}
     with pytest.raises(InputError, match="limit is 10,000,000,000 rows"):
         Grid("fixed", r0=wide, r1=wide)
@@ -102,11 +111,41 @@ def test_arbitrary_bytes_give_a_grid_or_an_input_error(tmp_path_factory, data):
     reads_or_refuses(lambda: Grid.from_file(path))
 
 
-SCRAPS = st.sampled_from(["[", "]", "{", "}", "=", ",", '"', "\n", "-", "nan", "inf", "true", "1979-05-27", "9" * 5000, "9" * 400, "e308", "e-320", "[" * 2000, ".x", "[[axes]]", "family", "\\u0000"])
+SCRAPS = st.sampled_from(
+    [
+        "[",
+        "]",
+        "{",
+        "}",
+        "=",
+        ",",
+        '"',
+        "\n",
+        "-",
+        "nan",
+        "inf",
+        "true",
+        "1979-05-27",
+        "9" * 5000,
+        "9" * 400,
+        "e308",
+        "e-320",
+        "[" * 2000,
+        ".x",
+        "[[axes]]",
+        "family",
+        "\\u0000",
+    ]
+)
 
 
 @seeded
-@given(st.lists(st.tuples(st.integers(0, len(TEXT)), st.integers(0, 8), SCRAPS | st.text(max_size=3)), max_size=3))
+@given(
+    st.lists(
+        st.tuples(st.integers(0, len(TEXT)), st.integers(0, 8), SCRAPS | st.text(max_size=3)),
+        max_size=3,
+    )
+)
 def test_damaged_text_gives_a_grid_or_an_input_error(edits):
     text = TEXT
     for place, length, scrap in edits:
@@ -114,8 +153,22 @@ def test_damaged_text_gives_a_grid_or_an_input_error(edits):
     reads_or_refuses(lambda: Grid.from_toml(text))
 
 
-ATOMS = st.floats() | st.integers() | st.booleans() | st.none() | st.text(max_size=8) | st.dates() | st.floats(0, 1)
-VALUES = st.recursive(ATOMS, lambda inner: st.lists(inner, max_size=3) | st.fixed_dictionaries(dict.fromkeys(("start", "stop", "step"), inner)))
+ATOMS = (
+    st.floats()
+    | st.integers()
+    | st.booleans()
+    | st.none()
+    | st.text(max_size=8)
+    | st.dates()
+    | st.floats(0, 1)
+)
+VALUES = st.recursive(
+    ATOMS,
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.fixed_dictionaries(dict.fromkeys(("start", "stop", "step"), inner))
+    ),
+)
 
 
 @seeded

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 import pytest
-from support import ROOT, assert_same_plans, python
 
 import relplan
+from support import ROOT, assert_same_plans, python
 
 
 def test_several_threads_get_the_same_plans(grid_file, tmp_path):
@@ -22,18 +22,22 @@ def test_several_threads_get_the_same_plans(grid_file, tmp_path):
 
 def test_spawned_processes_get_the_same_plans(grid_file):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert_same_plans(pool.apply(relplan.table, [relplan.Grid.from_file(grid_file)]), relplan.table(grid_file))
+        assert_same_plans(
+            pool.apply(relplan.table, [relplan.Grid.from_file(grid_file)]), relplan.table(grid_file)
+        )
 
 
 @pytest.mark.parametrize("parent_uses_relplan", [True, False])
-def test_a_forked_child_works_although_polars_engine_would_hang(parent_uses_relplan, grid_file, tmp_path):
+def test_a_forked_child_works_although_polars_engine_would_hang(
+    parent_uses_relplan, grid_file, tmp_path
+):
     script = """
     import multiprocessing, sys, numpy as np, polars as pl
 
     def work(folder):
         import relplan
         size = 300_000
-        rows = {"r0": np.linspace(0.89, 0.999, size), "r1": 0.9, "max_n": 500, "part": np.arange(size)}
+        rows = {"r0": np.linspace(0.89, 0.999, size), "r1": 0.9, "max_n": 500, "id": range(size)}
         rows |= {"dist": ["Gamma", None, "weibull"] * (size // 3), "k": [None, 3] * (size // 2)}
         relplan.sweep(sys.argv[1], folder)
         return (
@@ -89,7 +93,9 @@ def test_the_cache_is_used_but_never_stale_or_fatal(tmp_path):
         cached.write_bytes(b"damaged")
     assert run() == ("0.25\n", True)
     callee = kernels / "special.py"  # an upgrade that changes a callee, but not its caller's file
-    callee.write_text(callee.read_text().replace("return math.log(p) if", "return 2 * math.log(p) if"))
+    callee.write_text(
+        callee.read_text().replace("return math.log(p) if", "return 2 * math.log(p) if")
+    )
     assert run() == ("0.0625\n", True)
 
 
@@ -99,13 +105,21 @@ def test_the_lanes_are_vector_code_and_an_old_processor_gets_the_same_plans(tmp_
     import sys, numpy as np, relplan
     from relplan_kernels import fixed_jumps, fixed_lanes, lifetimes
     rng = np.random.default_rng(0)
-    rows = {"r1": rng.uniform(0.5, 0.99, 5000), "dispersion": rng.uniform(0, 0.002, 5000), "time_ratio": 0.9, "shape": 2}
-    relplan.solve("fixed", rows | {"r0": 1 - (1 - rows["r1"]) / rng.uniform(2, 9, 5000)}, threads=1).write_parquet(sys.argv[1])
+    rows = {"r1": rng.uniform(0.5, 0.99, 5000), "dispersion": rng.uniform(0, 0.002, 5000)}
+    rows |= {"r0": 1 - (1 - rows["r1"]) / rng.uniform(2, 9, 5000), "time_ratio": 0.9, "shape": 2}
+    relplan.solve("fixed", rows, threads=1).write_parquet(sys.argv[1])
     if len(sys.argv) > 2:
         for kernel in (fixed_jumps._round, fixed_lanes._step_all, lifetimes._age_weibull):
             assert "divpd" in kernel.inspect_asm(kernel.signatures[0]), kernel
     """
-    oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    for done in (python(script, tmp_path / "here"), python(script, tmp_path / "old", "inspect", env=os.environ | oldest)):
+    oldest = {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": "",
+        "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
+    }
+    for done in (
+        python(script, tmp_path / "here"),
+        python(script, tmp_path / "old", "inspect", env=os.environ | oldest),
+    ):
         assert done.returncode == 0, done.stderr
     assert_same_plans(pl.read_parquet(tmp_path / "old"), pl.read_parquet(tmp_path / "here"))

@@ -1,10 +1,10 @@
 """The published catalogs are current. If this fails, run `make tables`."""
 
 import pytest
-from support import ROOT, assert_same_plans
 
 import relplan
 from relplan._catalog.folder import open_whole
+from support import ROOT, assert_same_plans
 
 TABLES = ROOT / "tables"
 GRIDS = sorted((TABLES / "grids").glob("*.toml"))
@@ -19,5 +19,8 @@ def test_a_published_catalog_is_what_its_grid_gives_today(grid):
 
 
 def test_every_catalog_has_a_grid_and_all_are_under_10_mb():
-    assert {path.name for path in TABLES.iterdir() if path.is_dir()} == {"grids", *(grid.stem for grid in GRIDS)}
+    assert {path.name for path in TABLES.iterdir() if path.is_dir()} == {
+        "grids",
+        *(grid.stem for grid in GRIDS),
+    }
     assert sum(path.stat().st_size for path in TABLES.rglob("*")) < 10**7

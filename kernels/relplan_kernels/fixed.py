@@ -139,11 +139,14 @@ def smallest_plan(
     rate = bad[0] / (bad[0] + bad[1])
     n, k = start
     while True:
-        jumps = (k + 50.0) * rate < 0.25  # a jump passes about 1 / rate sizes
+        # A jump costs some 4 (k + 50) steps, and passes 1 / rate sizes or, if lots vary, n / k.
+        jumps = 4.0 * (k + 50.0) < max(1.0 / rate, n / (k + 1.0))
         consumer = math.nan
         if jumps:
             n, consumer = least_n(k, bad, beta, n - 1.0, most)
-        if not asked and (k >= _SUSPECT_K or n > min(most, _LONG_WALK) or crowded(good[0], bad[0], bad[2])):
+        if not asked and (
+            k >= _SUSPECT_K or n > min(most, _LONG_WALK) or crowded(good[0], bad[0], bad[2])
+        ):
             asked = True
             if inseparable(good, bad, alpha, beta):
                 return no_plan(INFEASIBLE)

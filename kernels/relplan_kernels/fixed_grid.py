@@ -52,7 +52,7 @@ def _next_consumer_step(
 def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) -> None:
     """out[:, s, i, j] is the `Answer` for producers[s, i] against consumers[s, j].
 
-    Each side is given as (p, q, d, limit). A row that is too long or too close to call is UNDECIDED.
+    Each side is (p, q, d, limit). A row that is too long or too close to call is UNDECIDED.
     """
     count = consumers.shape[1]
     by_n = np.zeros((MOST_N, 3))
@@ -70,7 +70,9 @@ def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) 
             known_n, good_quantile = 0, math.nan
             for j in range(count):
                 bad, beta = (consumers[s, j, 0], consumers[s, j, 1], d), consumers[s, j, 3]
-                backward = bad[0] < good[0] and alpha + beta < 1.0  # as a cross grid with r0 < r1 has
+                backward = (
+                    bad[0] < good[0] and alpha + beta < 1.0
+                )  # as a cross grid with r0 < r1 has
                 answer: Answer = no_plan(OVER_LIMIT if backward else UNDECIDED)
                 walkable = bad[0] > max(good[0], _LEAST_P) and min(good[0], bad[1], beta) > 1e-12
                 ask_at = -1 if d <= 1e-30 else 0 if crowded(good[0], bad[0], d) else _SUSPECT_K

@@ -7,8 +7,8 @@ at once. Each lane tries one (n, k) a round:
 - If n break the consumer's risk and n + 1 keep both, that is the plan.
 - Either way, Newton's method on the log of the consumer's risk gives the next n.
 
-A lane starts at a guess just below the plan's k. The smaller k are ruled out once some (n, k) breaks
-both risks, since no test on n units or fewer can then keep them (Neyman and Pearson).
+A lane starts at a guess just below the plan's k. The smaller k are ruled out once some (n, k)
+breaks both risks, since no test on n units or fewer can then keep them (Neyman and Pearson).
 
 A row takes about three rounds, however large its n. Finished lanes are swapped out of the batch.
 """

@@ -83,7 +83,9 @@ def lanes_rows(
                 rows[j], state[_CONSUMER + j], busy = -1, 0.0, busy - 1
             while waiting < p0.size and rows[j] < 0:
                 i, waiting = waiting, waiting + 1
-                if not (p1[i] > max(p0[i], _LEAST_P) and beta[i] > _LEAST_BETA and d[i] >= 0.0) or crowded(p0[i], p1[i], d[i]):
+                if not (
+                    p1[i] > max(p0[i], _LEAST_P) and beta[i] > _LEAST_BETA and d[i] >= 0.0
+                ) or crowded(p0[i], p1[i], d[i]):
                     out[0, i] = UNDECIDED
                     continue
                 rows[j], busy = i, busy + 1

@@ -1,4 +1,4 @@
-"""Group plans: g testers of r units each, where a lot passes if no tester has more than k failures."""
+"""Group plans: g testers of r units. A lot passes if no tester has more than k failures."""
 
 import math
 

@@ -91,7 +91,7 @@ def _guess_log_odds(k: float, n: float, d: float, z: float) -> float:
 def failure_probability(
     k: float, n: float, d: float, lower: float, upper: float, odds: float
 ) -> tuple[float, float]:
-    """The (p, q) at which P(X <= k) is `lower`; `upper` is 1 - lower. `odds` is a guess at p / q, or NaN.
+    """The (p, q) at which P(X <= k) is `lower`, and `upper` above. `odds` guesses p / q, or is NaN.
 
     The secant method on the logarithm of the smaller tail against the log odds of p, inside a
     bracket. The relative error of p and q is about 1e-14.

@@ -115,7 +115,7 @@ def aged_rows(
 
 
 def aged(kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> Floats:
-    """The shares (failed, surviving), stacked, at `ratio` times the age at which they are (p, q)."""
+    """(failed, surviving), stacked, at `ratio` times the age at which they are (p, q)."""
     columns = kind, shape, p, q, ratio
     if np.all(ratio == 1.0):
         return np.stack(np.broadcast_arrays(p, q))

@@ -83,7 +83,7 @@ def cheapest_plan(
     least_n, most_n = n_range
     best, best_cost = (math.nan, math.nan, math.nan, math.nan), math.inf
     corners, warmth = {-1: (0.0, 0.0)}, np.ones(2)
-    # Entries are (cost bound, least n, box, a lower bound on the log time, whether it is the box's own).
+    # Entries are (cost bound, least n, box, log time bound, whether that is the box's own).
     heap = [(0.0, least_n, (k_range[0], k_range[1], 1.0, most_n), -math.inf, False)]
     while heap and not stop[0]:
         bound, n, box, u, own = heapq.heappop(heap)

@@ -1,4 +1,4 @@
-"""When n or k is given and no completion keeps both risks: the one with the least producer's risk."""
+"""If n or k is given and no completion keeps both risks: the one of least producer's risk."""
 
 import math
 

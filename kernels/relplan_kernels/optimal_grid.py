@@ -26,7 +26,7 @@ MOST_K = 96
 _MOST_LOG_TIME = 300.0
 _CLOSE = 1e-9  # a decision with a smaller margin than this is left to the careful search
 
-# The fields of `line`, each indexed by n or, for the hull, by place. See `fixed_lanes` on the layout.
+# The fields of `line`, at constant offsets. Each is indexed by n or, for the hull, by place.
 _K, _LOG_TIME, _TIME, _RISK, _LEAST_GAP, _MOST_GAP, _HULL_N, _HULL_TIME, _END = (
     field * (MOST_N + 8) for field in range(9)
 )
@@ -109,7 +109,9 @@ def _descend(line: Floats, size: int, at: int, costs: tuple[float, float]) -> in
 
 
 @kernel
-def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floats, budget: float) -> None:
+def frontier_rows(
+    stop: Flag, out: Floats, requirements: Floats, all_costs: Floats, budget: float
+) -> None:
     """out[:, i, j] is the `Cheapest` for requirements[i] at all_costs[i, j], or has k UNDECIDED.
 
     A requirement is a Question's first seven numbers and the most n. Costs are its last two.
@@ -146,7 +148,11 @@ def frontier_rows(stop: Flag, out: Floats, requirements: Floats, all_costs: Floa
             while costs[0] * (n + 1) < cost and n < most and (n < cells_to or spent < budget):
                 n += 1
                 if n > cells_to:
-                    spent += line[_K + n - 1] + 1.0 if n > 1 and line[_K + n - 1] >= 0.0 else min(n, MOST_K)
+                    spent += (
+                        line[_K + n - 1] + 1.0
+                        if n > 1 and line[_K + n - 1] >= 0.0
+                        else min(n, MOST_K)
+                    )
                     for k in range(min(n, MOST_K)):
                         cells[n, k, 0] = math.nan
                         if n > roots_to:

@@ -19,7 +19,7 @@ _NARROWEST = 0.02  # as a share of the gap
 def _no_plan(
     d: float, alpha: float, beta: float, law: Law, gap: float, longest: float, most: float
 ) -> bool:
-    # Until a share (1 - beta) / most has failed, the consumer's risk is above beta (Markov).
+    # Until a share 0.4 / most has failed, over half of all samples have no failure (Markov).
     start, width = log_time(law, 0.4 / most, 1.0 - 0.4 / most), gap
     by_sample_size = False  # the slower proof, for times at which an endless sample would do
     for _ in range(_MOST_SPANS):

@@ -3,7 +3,8 @@
 A plan's spread is the least gap between two lots that it can tell apart: the log time from which
 it keeps the consumer's risk, less the one up to which it would keep the producer's with no gap.
 The spread and the earliest time are both smooth in log(k + 1) and log m, so inside a box they stay
-close to their interpolation between the corners. How close is measured, not proved: see `curvature`.
+close to their interpolation between the corners. How close is measured, not proved:
+see `curvature`.
 """
 
 import math

@@ -138,6 +138,10 @@ def walks_rows(stop: Flag, out: Floats, rows: Floats) -> None:
             return
         question = question_in(rows[i])
         plan = math.nan, UNDECIDED, math.nan, math.nan
-        if question.gap > 0.0 and question.beta > _LEAST_BETA and min(question.unit_cost, rows[i, 12]) > 0.0:
+        if (
+            question.gap > 0.0
+            and question.beta > _LEAST_BETA
+            and min(question.unit_cost, rows[i, 12]) > 0.0
+        ):
             plan = _cheapest(question, min(MOST_N, rows[i, 12] + 1.0), spans)
         out[0, i], out[1, i], out[2, i], out[3, i] = plan

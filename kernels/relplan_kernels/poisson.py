@@ -29,10 +29,10 @@ def _guess(x: float, discrimination: float, alpha: float, beta: float) -> float:
     """k by Wilson and Hilferty's approximation, which is a quadratic in 1 / sqrt(k + 1)."""
     z = -normal_quantile(beta, 1.0 - beta)
     if not math.isnan(x):
-        return np.floor(x - z * math.sqrt(x) + (z * z - 4.0) / 6.0)
+        return float(np.floor(x - z * math.sqrt(x) + (z * z - 4.0) / 6.0))
     root = discrimination ** (1 / 3)
     b = (z - root * normal_quantile(alpha, 1.0 - alpha)) / (root - 1.0)
-    return np.ceil((b + math.sqrt(b * b + 4.0)) ** 2 / 36.0 - 1.0)
+    return float(np.ceil((b + math.sqrt(b * b + 4.0)) ** 2 / 36.0 - 1.0))
 
 
 @kernel

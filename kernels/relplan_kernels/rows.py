@@ -55,7 +55,7 @@ def call(kernel: Callable[..., None], out: Floats, *arguments: object) -> None:
 
 
 def over_rows(kernel: Callable[..., None], results: int, *columns: ArrayLike) -> Floats:
-    """Run a row kernel on columns that broadcast. The results are stacked along a new first axis."""
+    """Run a row kernel on columns that broadcast. The results are stacked on a first axis."""
     together = np.broadcast(*columns)
     out = np.empty((results, together.size))
     call(kernel, out, *(flat(column, together.shape) for column in columns))

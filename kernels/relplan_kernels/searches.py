@@ -96,7 +96,8 @@ def _settle(
     elif count >= least:
         where = np.nonzero(left)
         rest = (np.broadcast_to(column, left.shape)[where] for column in columns)
-        out[:, *where] = over_rows(kernel, 5, *rest)
+        for result, found in zip(out, over_rows(kernel, 5, *rest), strict=True):
+            result[where] = found
 
 
 def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Floats) -> Floats:
@@ -115,13 +116,15 @@ def cheapest_plans(question: Sequence[Floats], k: Floats, n: Floats, most: Float
     if imposed.any() or math.prod(shape) < _ROWS_PER_TABLE * tables:
         out = np.full((4, *shape), UNDECIDED)
     else:
-        out = _along_frontiers(question, ranges[-1], shape, _CELLS_PER_ROW * math.prod(shape) / tables)
+        out = _along_frontiers(
+            question, ranges[-1], shape, _CELLS_PER_ROW * math.prod(shape) / tables
+        )
 
     def settle(search: Callable[[Floats], Floats], left: NDArray[np.bool_], least: int) -> None:
         if np.count_nonzero(left) >= least:
             where = np.nonzero(left)
             rows = np.stack([np.broadcast_to(each, shape)[where] for each in columns], axis=1)
-            out[:, *where] = search(rows)
+            out[:, left] = search(rows)
 
     settle(
         partial(_run, optimal_walks.walks_rows), (out[1] == UNDECIDED) & ~imposed, _ROWS_FOR_WALKS
@@ -136,17 +139,25 @@ def _screened(question: Sequence[Floats], most: Floats, k: Floats) -> Floats:
     """`most`, with 0 where lots vary so much that a quick proof shows that there is no plan."""
     d, _, _, kind, shape, gap, _ = question[:7]
     # The gap in units of the law's own spread, to pick the rows worth asking about.
-    scale = np.where(kind == LOGNORMAL, 1.3 / shape, np.where(kind == GAMMA, np.minimum(shape, 1.3 * np.sqrt(shape)), shape))
-    suspect = (gap > 0) & ((gap * scale) ** 2 < 12 * d) & (most > 1) & np.isnan(k)
+    scale = np.where(
+        kind == LOGNORMAL,
+        1.3 / shape,
+        np.where(kind == GAMMA, np.minimum(shape, 1.3 * np.sqrt(shape)), shape),
+    )
+    suspect = (gap > 0) & ((gap * scale) ** 2 < 60 * d) & (most > 1) & np.isnan(k)
     if not suspect.any():
         return most
     columns = np.broadcast_arrays(*question[:7], most, suspect)
     proved = np.zeros(columns[0].shape)
-    proved[columns[-1]] = over_rows(optimal_screen.no_plan_rows, 1, *(each[columns[-1]] for each in columns[:-1]))[0]
+    proved[columns[-1]] = over_rows(
+        optimal_screen.no_plan_rows, 1, *(each[columns[-1]] for each in columns[:-1])
+    )[0]
     return np.where(proved > 0, 0.0, most)
 
 
-def _along_frontiers(question: Sequence[Floats], most: Floats, shape: tuple[int, ...], budget: float) -> Floats:
+def _along_frontiers(
+    question: Sequence[Floats], most: Floats, shape: tuple[int, ...], budget: float
+) -> Floats:
     requirement = (*question[:7], most)
     levels = [_varying(shape, *requirement[:fields]) for fields in (3, 5, 8)]
     order = sorted(range(len(shape)), key=lambda axis: [axis not in level for level in levels])

@@ -97,7 +97,7 @@ def _smooth_width(k: float, m: float, urn: Urn) -> float:
         return 0.0
     slope = abs(math.log(one_more_failure(k, m, urn)))
     bend = abs(1.0 / (k + 1.0) - d / (p + k * d)) + abs(1.0 / (m + 1.0) - d / (q + m * d))
-    return np.floor(min(k, 0.5 * m, 3.0 / max(slope, math.sqrt(bend))))
+    return min(k, 0.5 * m, 3.0 / max(slope, math.sqrt(bend))) // 1.0
 
 
 @merged

@@ -65,6 +65,6 @@ def inverse_power(*, exponent: ArrayLike, use_stress: ArrayLike, test_stress: Ar
 
 
 def coffin_manson(*, exponent: ArrayLike, use_range: ArrayLike, test_range: ArrayLike) -> Any:
-    """The factor, in cycles, for thermal cycling: (test_range / use_range) ^ exponent. Arrays broadcast."""
+    """The factor for thermal cycles: (test_range / use_range) ^ exponent. Arrays broadcast."""
     power, use, test = _checked("coffin_manson", exponent, use_range, test_range)
     return inverse_power(exponent=power, use_stress=use, test_stress=test)

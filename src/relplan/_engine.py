@@ -150,7 +150,7 @@ def solve_block(
 
 
 def pieces_wanted(threads: int) -> int:
-    """Enough to keep the threads busy to the end, and few enough that each piece's setup is small."""
+    """Enough to keep the threads busy to the end, and few enough to set up cheaply."""
     return 4 * threads if threads > 1 else 1
 
 

@@ -27,7 +27,9 @@ def forked() -> bool:
 def _engine_answers(process: int) -> bool:
     import polars as pl
 
-    probe = threading.Thread(target=pl.LazyFrame({"a": [1, 2]}).group_by("a").len().collect, daemon=True)
+    probe = threading.Thread(
+        target=pl.LazyFrame({"a": [1, 2]}).group_by("a").len().collect, daemon=True
+    )
     probe.start()
     probe.join(_PROBE_SECONDS)
     return not probe.is_alive()

@@ -152,9 +152,15 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     dtype = values.dtype
     if values.null_count() == len(values):
         return pl.Series(values.name, [None], DTYPES[column.kind]).new_from_index(0, len(values))
-    if column.kind is str and dtype.is_float() and (values.cast(pl.Int64, strict=False) == values).all():
+    if (
+        column.kind is str
+        and dtype.is_float()
+        and (values.cast(pl.Int64, strict=False) == values).all()
+    ):
         return values.cast(pl.Int64, strict=False).cast(pl.String)  # pandas holds 17 as 17.0
-    if column.kind is str and (dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean) or dtype.is_numeric()):
+    if column.kind is str and (
+        dtype in (pl.String, pl.Categorical, pl.Enum, pl.Boolean) or dtype.is_numeric()
+    ):
         return values.cast(pl.String)
     if column.kind is not str and dtype.is_numeric():
         if dtype == pl.Float32 or dtype.is_decimal():
@@ -170,7 +176,9 @@ def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Sequen
         return values, []
     choices = pl.Enum(column.choices)
     if values.cast(choices, strict=False).null_count() > values.null_count():
-        values = pl.Series(values.name, [word and word.strip().lower() for word in values.to_list()])
+        values = pl.Series(
+            values.name, [word and word.strip().lower() for word in values.to_list()]
+        )
     unknown = values.cast(choices, strict=False).is_null().to_numpy() & ~values.is_null().to_numpy()
     return values, np.flatnonzero(unknown).tolist()
 
@@ -178,7 +186,9 @@ def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Sequen
 def _bad_numbers(values: pl.Series, column: Column) -> Sequence[int]:
     numbers = values.to_numpy()  # a null becomes NaN, which is within no range
     low, high = column.bounds
-    if not len(numbers) or (column.kind is float and low <= numbers.min() and numbers.max() <= high):
+    if not len(numbers) or (
+        column.kind is float and low <= numbers.min() and numbers.max() <= high
+    ):
         return []
     good = column.accepts(numbers)
     if column.role is not Role.REQUIRED:

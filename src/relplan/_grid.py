@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import os
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -109,7 +110,7 @@ class Grid:
     def from_toml(cls, text: str) -> "Grid":
         """The grid in a TOML text."""
         try:
-            parsed = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+            parsed = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
         except (ValueError, RecursionError) as error:
             raise InputError(f"The grid is not valid TOML: {error}.") from None
         document = _lower_keys(parsed, None, "The grid")
@@ -254,7 +255,8 @@ def _range(column: Column, written: Mapping[Any, Any]) -> _Range:
     count = (stop - start) // step + 1
     if count > MOST_VALUES:
         raise InputError(
-            f"{owner} has {Decimal(count):,.12g} values. The limit is {MOST_VALUES:,} values an axis."
+            f"{owner} has {Decimal(count):,.12g} values. The limit is "
+            f"{MOST_VALUES:,} values an axis."
         )
     axis = _Range(column, start, step, count, tuple(numbers))
     axis[-1]  # checks the last value, and so all between

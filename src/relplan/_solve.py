@@ -30,9 +30,10 @@ def solve(
     """One plan for each row, in order.
 
     `rows` is a Polars, Arrow or pandas table, a mapping of arrays and scalars that broadcast, or
-    the path of a CSV, TSV, XLSX or Parquet file. A null means the default, or the quantity to solve for. The result holds the columns that
-    relplan does not know, then the inputs with their defaults filled in, then the results.
-    A row with no plan has a `status` that says why. `progress(done, total)` is called as rows finish.
+    the path of a CSV, TSV, XLSX or Parquet file. A null means the default, or the quantity to solve
+    for. The result holds the columns that relplan does not know, then the inputs with their
+    defaults filled in, then the results. A row with no plan has a `status` that says why.
+    `progress(done, total)` is called as rows finish.
     """
     declared = family_named(family)
     frame, row_numbers = user_table(rows, declared.columns.values())

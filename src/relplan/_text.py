@@ -30,12 +30,11 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         except UnicodeDecodeError:
             if encoding:
                 raise
-            text, guessed = data.decode("cp1252"), True
+            text, guessed = data.decode("cp1252", "replace"), True
     except LookupError:
         raise InputError(f"{encoding!r} is not a known text encoding, such as cp1250.") from None
     except UnicodeError as error:
-        expected = encoding or "UTF-8, UTF-16 or Windows-1252"
-        raise InputError(f"{source} is not {expected} text ({error}). Save it as UTF-8.") from None
+        raise InputError(f"{source} is not {encoding} text ({error}). Save it as UTF-8.") from None
     if "\0" in text:
         raise InputError(f"{source} is not a text file: it holds zero bytes.")
     return text.lstrip("\ufeff").rstrip("\x1a"), guessed

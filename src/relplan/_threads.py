@@ -74,5 +74,5 @@ def in_threads(
 def for_columns(
     work: Callable[[Task], Done], columns: Iterable[Task], rows: int, threads: int
 ) -> list[Done]:
-    """A quick pass over each column of a table, in any order. It takes threads only if it is long."""
+    """A quick pass over each column of a table, in any order. A long table gets threads."""
     return list(in_threads(work, columns, threads) if rows > 200_000 else map(work, columns))

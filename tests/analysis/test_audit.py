@@ -1,14 +1,18 @@
 import polars as pl
 import pytest
-from support import reference
 
 import relplan
+from support import reference
 
 
 def test_it_finds_the_three_clearly_wasteful_plans_of_fernandez():
-    printed = reference("optimal").rename({"printed_n": "n", "printed_k": "k", "printed_time": "time"})
+    printed = reference("optimal").rename(
+        {"printed_n": "n", "printed_k": "k", "printed_time": "time"}
+    )
     judged = relplan.audit("optimal", printed)
-    assert judged.filter(pl.col("verdict") != "optimal").select("n", "k", "best_n", "best_k", "verdict").rows() == [
+    assert judged.filter(pl.col("verdict") != "optimal").select(
+        "n", "k", "best_n", "best_k", "verdict"
+    ).rows() == [
         (26, 4, 18, 3, "wasteful"),
         (6, 3, 5, 3, "wasteful"),
         (15, 4, 11, 3, "wasteful"),
@@ -18,7 +22,9 @@ def test_it_finds_the_three_clearly_wasteful_plans_of_fernandez():
 
 
 def test_it_finds_the_unsafe_times_of_the_group_tables():
-    printed = reference("group").with_columns(groups="best_groups", k="best_k", time_ratio="printed_min_time_ratio")
+    printed = reference("group").with_columns(
+        groups="best_groups", k="best_k", time_ratio="printed_min_time_ratio"
+    )
     judged = relplan.audit("group", printed)
     too_short = judged["printed_min_time_ratio"] < 0.995 * judged["best_min_time_ratio"]
     assert (judged["verdict"] == "unsafe").to_list() == too_short.to_list()
@@ -30,9 +36,33 @@ def test_it_finds_the_unsafe_times_of_the_group_tables():
     ("family", "rows"),
     [
         ("fixed", {"r0": 0.98, "r1": 0.9, "n": [65, 66, 64], "k": 3}),
-        ("blife", {"fraction": 0.1, "life": 1, "confidence": 0.9, "shape": 2, "n": [5, 7, 5], "time": [2.09, 2.09, 2]}),
-        ("mtbf", {"discrimination": 3, "alpha": 0.2, "beta": 0.2, "k": [2, 4, 2], "time": [4.28, 7, 4]}),
-        ("sequential", {"discrimination": 2, "alpha": 0.1, "slope": 1.386, "k": 19, "max_time": 27.43, "accept_intercept": [4.61, 5, 4], "reject_intercept": [4.201, 5, 4]}),
+        (
+            "blife",
+            {
+                "fraction": 0.1,
+                "life": 1,
+                "confidence": 0.9,
+                "shape": 2,
+                "n": [5, 7, 5],
+                "time": [2.09, 2.09, 2],
+            },
+        ),
+        (
+            "mtbf",
+            {"discrimination": 3, "alpha": 0.2, "beta": 0.2, "k": [2, 4, 2], "time": [4.28, 7, 4]},
+        ),
+        (
+            "sequential",
+            {
+                "discrimination": 2,
+                "alpha": 0.1,
+                "slope": 1.386,
+                "k": 19,
+                "max_time": 27.43,
+                "accept_intercept": [4.61, 5, 4],
+                "reject_intercept": [4.201, 5, 4],
+            },
+        ),
     ],
 )
 def test_each_verdict_in_each_family(family, rows):
@@ -42,6 +72,11 @@ def test_each_verdict_in_each_family(family, rows):
 
 
 def test_the_command_fails_only_for_an_unsafe_plan(cli, tmp_path):
-    for rows, status in [("65,3\n0.98,0.9,80,4\n0.98,0.9,,", 0), ("64,3", 1), ("64,", 2), ("3,3", 2)]:
+    for rows, status in [
+        ("65,3\n0.98,0.9,80,4\n0.98,0.9,,", 0),
+        ("64,3", 1),
+        ("64,", 2),
+        ("3,3", 2),
+    ]:
         (tmp_path / "plans.csv").write_text(f"r0,r1,n,k\n0.98,0.9,{rows}\n")
         assert cli("audit fixed", tmp_path / "plans.csv").status == status

@@ -1,12 +1,12 @@
 import json
 
 import numpy as np
-import oracle
 import pytest
 from scipy import optimize, stats
-from support import ROOT, close
 
+import oracle
 import relplan
+from support import ROOT, close
 
 
 def history(rng, lots, d, n=60, p=0.1):
@@ -25,7 +25,10 @@ def test_the_fit_and_its_interval_match_a_plain_likelihood():
 
         return -optimize.minimize_scalar(loss, bounds=(0.01, 0.5), options={"xatol": 1e-9}).fun
 
-    exact = sum(oracle.mp.log(oracle.pmf(int(k), int(n), fit.mean, fit.dispersion)) for k, n in zip(data["failures"], data["n"], strict=True))
+    exact = sum(
+        oracle.mp.log(oracle.pmf(int(k), int(n), fit.mean, fit.dispersion))
+        for k, n in zip(data["failures"], data["n"], strict=True)
+    )
     assert fit.log_likelihood == close(exact)
     assert profile(fit.dispersion * 0.999) < fit.log_likelihood > profile(fit.dispersion * 1.001)
     for end in (fit.dispersion_low, fit.dispersion_high):
@@ -35,7 +38,13 @@ def test_the_fit_and_its_interval_match_a_plain_likelihood():
 
 def test_lots_that_are_too_alike_give_zero():
     fit = relplan.dispersion({"n": 50, "failures": [5, 4, 6], "lots": [10, 5, 5]})
-    assert (fit.lots, fit.mean, fit.dispersion, fit.dispersion_low, fit.p_value) == (20, close(0.1), 0, 0, 1)
+    assert (fit.lots, fit.mean, fit.dispersion, fit.dispersion_low, fit.p_value) == (
+        20,
+        close(0.1),
+        0,
+        0,
+        1,
+    )
     assert fit == relplan.dispersion({"n": 50, "failures": [5] * 10 + [4, 6] * 5})
 
 
@@ -43,14 +52,23 @@ def test_the_interval_covers_and_the_test_keeps_its_level():
     rng = np.random.default_rng(1)
     fits = [relplan.dispersion(history(rng, 40, 0.03)) for _ in range(150)]
     assert 0.9 < np.mean([fit.dispersion_low <= 0.03 <= fit.dispersion_high for fit in fits]) < 0.99
-    assert np.mean([relplan.dispersion(history(rng, 40, 0)).p_value < 0.05 for _ in range(100)]) < 0.09
+    assert (
+        np.mean([relplan.dispersion(history(rng, 40, 0)).p_value < 0.05 for _ in range(100)]) < 0.09
+    )
 
 
 def test_the_command_says_what_to_pass_to_fixed(cli):
     lots = ROOT / "docs/examples/lots.csv"
-    flags = cli("dispersion", lots).out.partition("interval:")[2].replace("relplan", "").replace("...", "")
+    flags = (
+        cli("dispersion", lots)
+        .out.partition("interval:")[2]
+        .replace("relplan", "")
+        .replace("...", "")
+    )
     plan = json.loads(cli(flags, "--r0=0.99", "--r1=0.7", "--json").out)
-    assert plan["dispersion_max"] == close(json.loads(cli("dispersion --json", lots).out)["dispersion_high"], 0.005)
+    assert plan["dispersion_max"] == close(
+        json.loads(cli("dispersion --json", lots).out)["dispersion_high"], 0.005
+    )
 
 
 @pytest.mark.parametrize(

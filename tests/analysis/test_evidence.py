@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 from scipy import stats
-from support import ROOT, close
 
 import relplan
+from support import ROOT, close
 
 LIVES = [1270, 1680, 2205, 2618, 3210]
 SECOND = {"n": 8, "shape": 2.31, "b_life": 1315}
@@ -18,7 +18,11 @@ def test_johnsons_example_and_its_true_confidence():
     assert (round(first.shape, 2), round(first.b_life)) == (2.83, 1121)
     assert (first.odds, second.odds) == (close(2.64, 0.003), close(11.10, 0.001))
     assert (round(first.confidence, 2), round(first.true_confidence, 2)) == (0.73, 0.67)
-    assert (found.decision, found.true_decision, round(found.false_accept_risk, 2)) == ("accept", "continue", 0.29)
+    assert (found.decision, found.true_decision, round(found.false_accept_risk, 2)) == (
+        "accept",
+        "continue",
+        0.29,
+    )
     assert "Warning: Johnson's odds say accept" in str(found)
     assert relplan.evidence([LIVES, SECOND], **STAKES) == found
 
@@ -48,7 +52,10 @@ def test_suspensions_adjust_the_ranks_and_rule_out_the_simulation():
     # Order numbers by hand: 1, 2, then steps of (6 - 2) / 3 after the suspension at 20.
     ranks = (np.array([1, 2, 10 / 3, 14 / 3]) - 0.3) / 5.4
     line = stats.linregress(np.log([10, 20, 30, 40]), np.log(-np.log1p(-ranks)))
-    assert (found.samples[0].shape, found.samples[0].scale) == (close(line.slope), close(np.exp(-line.intercept / line.slope)))
+    assert (found.samples[0].shape, found.samples[0].scale) == (
+        close(line.slope),
+        close(np.exp(-line.intercept / line.slope)),
+    )
     assert (found.true_confidence, found.decision) == (None, None)
     assert "has suspensions" in found.warnings[0]
     same = {"time": [30, 10, 20, 40, 20], "suspended": ["no", None, "Yes", "no", "no"]}

@@ -6,18 +6,25 @@ import socket
 import pytest
 from distributed import Client, LocalCluster
 from distributed.diagnostics.plugin import SchedulerPlugin
-from support import assert_same_plans
 
 import relplan
 from relplan._catalog import cluster
+from support import assert_same_plans
 
 pytestmark = pytest.mark.usefixtures("small_parts")
 
 
 @pytest.fixture
 def client():
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as workers, Client(workers) as client:
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as workers,
+        Client(workers) as client,
+    ):
         yield client
 
 
@@ -28,7 +35,10 @@ class Census(SchedulerPlugin):
         self.tasks = scheduler.tasks
 
     def transition(self, key, start, finish, *args, **kwargs):
-        self.most = max(self.most, sum(task.state in ("waiting", "queued", "processing") for task in self.tasks.values()))
+        self.most = max(
+            self.most,
+            sum(task.state in ("waiting", "queued", "processing") for task in self.tasks.values()),
+        )
         if finish == "memory":
             task = self.tasks[key]
             self.heaviest = max(self.heaviest, task.nbytes, len(pickle.dumps(task.run_spec)))
@@ -38,7 +48,12 @@ def test_a_cluster_writes_the_same_catalog_with_little_in_flight(client, grid_fi
     census = Census()
     census.start(client.cluster.scheduler)
     client.cluster.scheduler.add_plugin(census)
-    assert cli("sweep", grid_file, "-o", tmp_path / "out", "--scheduler", client.scheduler.address).status == 0
+    assert (
+        cli(
+            "sweep", grid_file, "-o", tmp_path / "out", "--scheduler", client.scheduler.address
+        ).status
+        == 0
+    )
     assert_same_plans(relplan.scan(tmp_path / "out").collect(), relplan.table(grid_file))
     assert relplan.verify(tmp_path / "out", sample=0).parts == 12
     assert 0 < census.most <= 4
@@ -78,5 +93,12 @@ def test_an_unreachable_scheduler_is_a_clear_error(grid_file, tmp_path, cli, mon
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # ours, and not listening
-        refused = cli("sweep", grid_file, "-o", tmp_path / "out", "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+        refused = cli(
+            "sweep",
+            grid_file,
+            "-o",
+            tmp_path / "out",
+            "--scheduler",
+            f"tcp://127.0.0.1:{closed.getsockname()[1]}",
+        )
     assert (refused.status, "Cannot reach a Dask scheduler" in refused.err) == (2, True)

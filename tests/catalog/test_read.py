@@ -6,10 +6,10 @@ import polars as pl
 import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 import pytest
-from support import DATA, GRID, assert_same_plans, python
 
 import relplan
 from relplan._catalog.layout import PartName, checksum
+from support import DATA, GRID, assert_same_plans, python
 
 ONE = {"dist": "weibull", "shape": 1, "r0": 0.98, "r1": 0.9, "dispersion": 0.004, "beta": 0.1}
 
@@ -21,14 +21,20 @@ def test_a_look_up_forgives_float_noise(catalog):
 
 def test_a_look_up_takes_lists_and_results(catalog):
     rows = relplan.lookup(catalog, shape=[1, 3], status="infeasible")
-    assert_same_plans(rows, relplan.scan(catalog).filter(pl.col("shape") != 2, status="infeasible").collect())
+    assert_same_plans(
+        rows, relplan.scan(catalog).filter(pl.col("shape") != 2, status="infeasible").collect()
+    )
     assert relplan.lookup(catalog, n=7).is_empty()
 
 
 @pytest.mark.parametrize(
     ("change", "named"),
     [
-        ({"r0": 0.985}, "nearest grid values are 0.98 and 0.99.\nTo solve it exactly: relplan fixed --r0 0.985 --r1 0.9 "),
+        (
+            {"r0": 0.985},
+            "nearest grid values are 0.98 and 0.99.\nTo solve it exactly: "
+            "relplan fixed --r0 0.985 --r1 0.9 ",
+        ),
         ({"r0": 0.98 + 1e-10}, "--r0 0.9800000001"),
         ({"dispersion": 0.5}, "nearest grid value is 0.02"),
         ({"dist": "lognormal"}, "gamma and weibull"),
@@ -43,7 +49,9 @@ def test_a_neighbour_is_never_passed_off_as_the_answer(catalog, change, named):
 
 
 def test_the_suggested_command_solves_the_missing_plan(catalog, cli):
-    missed = cli("lookup", catalog, *(f"{name}={value}" for name, value in (ONE | {"r0": 0.985}).items()))
+    missed = cli(
+        "lookup", catalog, *(f"{name}={value}" for name, value in (ONE | {"r0": 0.985}).items())
+    )
     assert (missed.status, missed.out) == (1, "")
     command = missed.err.partition("exactly: relplan ")[2]
     assert json.loads(cli(command, "--json").out)["n"] == relplan.fixed(**ONE | {"r0": 0.985}).n
@@ -53,7 +61,8 @@ def test_look_up_and_info_do_not_load_numba(catalog):
     script = """
     import sys
     from relplan._cli.main import main
-    assert main(["lookup", sys.argv[1], "r0=98%", "--json", "shape=2"]) == main(["info", sys.argv[1]]) == 0
+    assert main(["lookup", sys.argv[1], "r0=98%", "--json", "shape=2"]) == 0
+    assert main(["info", sys.argv[1]]) == 0
     sys.exit("numba" in sys.modules)
     """
     done = python(script, catalog)
@@ -64,12 +73,20 @@ def test_look_up_and_info_do_not_load_numba(catalog):
 def test_info_counts_each_status(catalog, cli):
     info = json.loads(cli("info --json", catalog).out)
     assert info["status"] == dict(relplan.scan(catalog).collect()["status"].value_counts().rows())
-    assert (info["family"], info["axes"]["shape"], info["version"]) == ("fixed", [1, 2, 3], relplan.__version__)
+    assert (info["family"], info["axes"]["shape"], info["version"]) == (
+        "fixed",
+        [1, 2, 3],
+        relplan.__version__,
+    )
 
 
 def test_polars_pyarrow_and_duckdb_read_a_catalog_unaided(catalog):
     whole = relplan.scan(catalog).collect()
-    assert (whole.schema["r0"], whole.schema["n"], whole.schema["status"]) == (pl.Float64, pl.Int64, pl.String)
+    assert (whole.schema["r0"], whole.schema["n"], whole.schema["status"]) == (
+        pl.Float64,
+        pl.Int64,
+        pl.String,
+    )
     assert_same_plans(pl.scan_parquet(catalog).collect(), whole)
     assert_same_plans(pl.from_arrow(ds.dataset(catalog).to_table()), whole)
     assert duckdb.sql(f"select * from '{catalog}/*.parquet'").fetchall() == whole.rows()
@@ -89,11 +106,15 @@ def test_format_1_opens_whole():
 
 def rewrite(part, change=lambda rows: rows, sign=False, **footer):
     """Edit a part. `sign` gives it the name that matches, as a faulty writer would have."""
-    metadata = {key: value for key, value in pl.read_parquet_metadata(part).items() if key != "ARROW:schema"}
+    metadata = {
+        key: value for key, value in pl.read_parquet_metadata(part).items() if key != "ARROW:schema"
+    }
     metadata |= {f"relplan.{key}": value for key, value in footer.items()}
     change(pl.read_parquet(part.read_bytes())).write_parquet(part, metadata=metadata)
     if sign:
-        part.rename(part.with_name(str(PartName.of(part)._replace(checksum=checksum(part.read_bytes())))))
+        part.rename(
+            part.with_name(str(PartName.of(part)._replace(checksum=checksum(part.read_bytes()))))
+        )
 
 
 def flip_a_byte(part):
@@ -103,7 +124,9 @@ def flip_a_byte(part):
 
 
 def swap_in_a_foreign_part(part):
-    other = relplan.sweep(relplan.Grid.from_toml(GRID.replace("0.88", "0.87")), part.parents[1] / "other")
+    other = relplan.sweep(
+        relplan.Grid.from_toml(GRID.replace("0.88", "0.87")), part.parents[1] / "other"
+    )
     part.unlink()
     shutil.copy(next(other.glob(f"{part.name[:10]}*")), part.parent)
 
@@ -119,7 +142,11 @@ def swap_in_a_foreign_part(part):
         (lambda part: rewrite(part, version="0.0.1", sign=True), "foreign", True),
         (lambda part: part.with_name("notes.txt").touch(), "foreign", False),
         (flip_a_byte, "altered", False),
-        (lambda part: rewrite(part, lambda rows: rows.with_columns(pl.col("n") + 1)), "altered", False),
+        (
+            lambda part: rewrite(part, lambda rows: rows.with_columns(pl.col("n") + 1)),
+            "altered",
+            False,
+        ),
         (lambda part: rewrite(part, lambda rows: rows.head(5), sign=True), "altered", False),
         (lambda part: rewrite(part, lambda rows: rows.reverse(), sign=True), "altered", False),
     ],
@@ -155,7 +182,9 @@ def test_a_newer_format_is_refused(catalog, cli):
         ("sequential", {"accept_intercept": 500}, "a smaller accept_intercept"),
     ],
 )
-def test_verify_finds_a_plan_that_is_true_to_itself_but_not_the_best(family, wrong, finding, tmp_path):
+def test_verify_finds_a_plan_that_is_true_to_itself_but_not_the_best(
+    family, wrong, finding, tmp_path
+):
     example = relplan._families.family_named(family).example
     catalog = relplan.sweep(relplan.Grid(family, example), tmp_path / "catalog")
     worse = relplan.solve(family, {**example, **wrong}).with_columns(status=pl.lit("ok"))
@@ -167,8 +196,20 @@ def test_verify_finds_wrong_risks_and_false_claims_of_no_plan(catalog):
     assert relplan.verify(catalog, sample=None).checked == 432
     first, second = sorted(catalog.iterdir())[:2]
     rewrite(first, lambda rows: rows.with_columns(pl.col("consumer_risk") * 0.999), sign=True)
-    empty = [pl.lit(None, rows_type).alias(name) for name, rows_type in [("n", pl.Int64), ("k", pl.Int64), ("producer_risk", pl.Float64), ("consumer_risk", pl.Float64)]]
-    rewrite(second, lambda rows: rows.with_columns(*empty, pl.col("status").replace("ok", "infeasible")), sign=True)
+    empty = [
+        pl.lit(None, rows_type).alias(name)
+        for name, rows_type in [
+            ("n", pl.Int64),
+            ("k", pl.Int64),
+            ("producer_risk", pl.Float64),
+            ("consumer_risk", pl.Float64),
+        ]
+    ]
+    rewrite(
+        second,
+        lambda rows: rows.with_columns(*empty, pl.col("status").replace("ok", "infeasible")),
+        sign=True,
+    )
     problems = " ".join(relplan.verify(catalog, sample=None).problems)
     assert "consumer_risk is" in problems
     assert "tells the two lots apart" in problems

@@ -4,14 +4,16 @@ import subprocess
 import sys
 
 import pytest
-from support import GRID, SMALL_PARTS, assert_same_plans, python
 
 import relplan
+from support import GRID, SMALL_PARTS, assert_same_plans, python
 
 pytestmark = pytest.mark.usefixtures("small_parts")
 
 OTHER = relplan.Grid("fixed", r0=0.99, r1=[0.8, 0.9])
-SIGNALLED = SMALL_PARTS + """
+SIGNALLED = (
+    SMALL_PARTS
+    + """
 import os, sys, time, relplan
 def progress(done, total):
     if done > total / 2:
@@ -23,6 +25,7 @@ def slowly(*arguments):
 sys.modules["relplan._catalog.parts"]._Part.solve = slowly
 relplan.sweep(sys.argv[1], sys.argv[2], threads=1, overwrite=True, progress=progress)
 """
+)
 
 
 def stamps(folder):
@@ -57,13 +60,16 @@ def test_an_interrupted_sweep_leaves_no_catalog_and_resumes(how, grid_file, tmp_
 
 
 def test_a_write_that_fails_leaves_no_catalog_and_no_traceback(grid_file, tmp_path):
-    script = SMALL_PARTS + """
+    script = (
+        SMALL_PARTS
+        + """
 import resource, sys, relplan
 from relplan._cli.main import main
 relplan.table(sys.argv[1])
 resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 sys.exit(main(["sweep", sys.argv[1], "-o", sys.argv[2]]))
 """
+    )
     failed = python(script, grid_file, tmp_path / "out")
     assert (failed.returncode, "Traceback" in failed.stderr) == (2, False)
     assert "Cannot write" in failed.stderr
@@ -79,7 +85,9 @@ def test_damaged_and_foreign_parts_are_not_resumed_from(grid_file, tmp_path):
     third.unlink()
     other = relplan.sweep(relplan.Grid.from_toml(GRID.replace("0.88", "0.87")), tmp_path / "other")
     shutil.copy(next(other.glob("part-00003-*")), staging)
-    assert_same_plans(relplan.scan(relplan.sweep(grid_file, tmp_path / "out")).collect(), relplan.table(grid_file))
+    assert_same_plans(
+        relplan.scan(relplan.sweep(grid_file, tmp_path / "out")).collect(), relplan.table(grid_file)
+    )
 
 
 def test_parts_of_another_version_are_not_resumed_from(grid_file, tmp_path, monkeypatch):
@@ -159,7 +167,7 @@ def test_ctrl_c_reaches_a_kernel_in_the_middle_of_slow_rows():
     relplan.solve("optimal", slow | {"r1": np.linspace(0.94, 0.941, 100)}, threads=1)
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
-        relplan.solve("optimal", slow | {"r1": np.linspace(0.94994, 0.94995, 5000)})  # hours of work
+        relplan.solve("optimal", slow | {"r1": np.linspace(0.94994, 0.94995, 5000)})  # hours
     except KeyboardInterrupt:
         print([thread.name for thread in threading.enumerate()].count("relplan"))
     """

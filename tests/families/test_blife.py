@@ -1,16 +1,19 @@
 import numpy as np
-import oracle
 import pytest
-from support import assert_same_plans, close, log_uniform, random_law, reference
 
+import oracle
 import relplan
+from support import assert_same_plans, close, log_uniform, random_law, reference
 
 B10 = {"fraction": 0.1, "life": 10_000, "shape": 2}
 
 
 def test_all_50_reliabilities_of_lim_and_kwons_table():
     solved = relplan.solve("blife", reference("blife").to_dict() | {"life": 1, "n": 5, "shape": 2})
-    assert solved["median_reliability"].round(4).to_list() == solved["printed_median_reliability"].to_list()
+    assert (
+        solved["median_reliability"].round(4).to_list()
+        == solved["printed_median_reliability"].to_list()
+    )
 
 
 def test_the_papers_plan_falls_short_of_its_confidence():
@@ -37,7 +40,9 @@ def test_a_small_fraction_needs_2302_units():
 
 def passes(row, **changes):
     row = row | changes
-    p = oracle.failed(row["dist"], row["shape"], 1 - oracle.mp.mpf(row["fraction"]), row["time"] / row["life"])
+    p = oracle.failed(
+        row["dist"], row["shape"], 1 - oracle.mp.mpf(row["fraction"]), row["time"] / row["life"]
+    )
     return oracle.cdf(row["k"], row["n"], p, row["dispersion"])
 
 
@@ -65,7 +70,13 @@ def test_each_unknown_just_gives_the_confidence(unknown):
 
 
 def test_rows_with_different_unknowns_share_a_table_that_can_be_fed_back():
-    rows = {"n": [None, 5, 5, 5, 5, 2], "time": [2e4, None, 2e4, 2e4, None, 1], "k": [1, 0, 0, 0, 0, 2], "confidence": [0.9, 0.9, None, 0.9, None, None], "tolerance": [None] * 4 + [0.01, None]}
+    rows = {
+        "n": [None, 5, 5, 5, 5, 2],
+        "time": [2e4, None, 2e4, 2e4, None, 1],
+        "k": [1, 0, 0, 0, 0, 2],
+        "confidence": [0.9, 0.9, None, 0.9, None, None],
+        "tolerance": [None] * 4 + [0.01, None],
+    }
     solved = relplan.solve("blife", B10 | rows)
     assert solved["status"].to_list() == ["ok", "ok", "ok", "risk_exceeded", "ok", "invalid"]
     assert_same_plans(relplan.solve("blife", solved), solved)
@@ -115,7 +126,9 @@ def test_a_mean_life_stands_for_the_fraction_failed_at_the_mean(dist):
 def test_a_plan_for_a_range_is_that_of_its_worst_guess(target, given):
     common = {"confidence": 0.8, "k": 1, **target, **given}
     plan = relplan.blife(**common, shape=0.7, shape_max=6, dispersion_max=0.05)
-    grid = relplan.Grid("blife", common, shape=np.geomspace(0.7, 6, 300), dispersion=np.linspace(0, 0.05, 20))
+    grid = relplan.Grid(
+        "blife", common, shape=np.geomspace(0.7, 6, 300), dispersion=np.linspace(0, 0.05, 20)
+    )
     solved = "time" if "n" in given else "n"
     worst = relplan.table(grid)[solved].max()
     assert 1 - 1e-9 < getattr(plan, solved) / worst < 1.0001

@@ -8,11 +8,11 @@ import re
 
 import numpy as np
 import pytest
-from support import close_row, log_uniform
 
 import relplan
 from relplan._columns import Role
 from relplan._families import NAMES, family_named
+from support import close_row, log_uniform
 
 every_family = pytest.mark.parametrize("family", [*map(family_named, NAMES)], ids=NAMES)
 
@@ -24,7 +24,9 @@ def test_the_function_takes_exactly_the_declared_inputs(family):
     for name, column in family.inputs.items():
         assert parameters[name].kind is inspect.Parameter.KEYWORD_ONLY
         required = column.role is Role.REQUIRED
-        assert parameters[name].default in ([inspect.Parameter.empty] if required else [None, column.default])
+        assert parameters[name].default in (
+            [inspect.Parameter.empty] if required else [None, column.default]
+        )
 
 
 @every_family
@@ -70,7 +72,11 @@ def test_extreme_legal_values_give_a_status_and_no_nan(family):
     for name, column in family.inputs.items():
         if column.kind is not str and (name in family.example or column.default is not None):
             low, high = column.bounds
-            for value in (max(low, 1e-200 * (low > 0)), min(high, 1e200), *log_uniform(rng, max(low, 1e-9), min(high, 1e9), 3)):
+            for value in (
+                max(low, 1e-200 * (low > 0)),
+                min(high, 1e200),
+                *log_uniform(rng, max(low, 1e-9), min(high, 1e9), 3),
+            ):
                 rows.append({**family.example, name: column.kind(value)})
     solved = relplan.solve(family.name, rows)
     assert "risk_exceeded" not in solved["status"].to_list()

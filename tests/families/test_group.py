@@ -1,10 +1,10 @@
 import numpy as np
-import oracle
 import polars as pl
 import pytest
-from support import assert_same_plans, close, log_uniform, random_law, reference
 
+import oracle
 import relplan
+from support import assert_same_plans, close, log_uniform, random_law, reference
 
 EXAMPLE = {"group_size": 5, "mean_ratio": 4, "shape": 3, "beta": 0.05}
 
@@ -12,8 +12,12 @@ EXAMPLE = {"group_size": 5, "mean_ratio": 4, "shape": 3, "beta": 0.05}
 def test_all_139_confirmed_cells_of_the_papers_tables():
     solved = relplan.solve("group", reference("group"))
     assert solved.select("groups", "k").rows() == solved.select("best_groups", "best_k").rows()
-    assert solved["min_time_ratio"].to_list() == pytest.approx(solved["best_min_time_ratio"].to_list(), abs=1e-8)
-    assert (1 - solved["producer_risk"]).to_list() == pytest.approx(solved["printed_accept_prob"].to_list(), abs=2e-3)
+    assert solved["min_time_ratio"].to_list() == pytest.approx(
+        solved["best_min_time_ratio"].to_list(), abs=1e-8
+    )
+    assert (1 - solved["producer_risk"]).to_list() == pytest.approx(
+        solved["printed_accept_prob"].to_list(), abs=2e-3
+    )
 
 
 def test_the_papers_example_passes_a_bad_lot_96_times_in_100():
@@ -25,7 +29,9 @@ def test_the_papers_example_passes_a_bad_lot_96_times_in_100():
 
 def one_tester(row, mean_ratio, time_ratio=None):
     """P(it passes), for each k."""
-    age = oracle.unit_mean(row["dist"], row["shape"]) * (time_ratio or row["time_ratio"]) / mean_ratio
+    age = (
+        oracle.unit_mean(row["dist"], row["shape"]) * (time_ratio or row["time_ratio"]) / mean_ratio
+    )
     p = oracle.unit_cdf(row["dist"], row["shape"], age)
     return [oracle.cdf(k, row["group_size"], p) for k in range(row["group_size"])]
 
@@ -33,7 +39,8 @@ def one_tester(row, mean_ratio, time_ratio=None):
 def random_rows(seed):
     rng = np.random.default_rng(seed)
     return [
-        random_law(rng) | {
+        random_law(rng)
+        | {
             "group_size": int(rng.integers(1, 12)),
             "mean_ratio": float(log_uniform(rng, 1.3, 10)),
             "time_ratio": float(log_uniform(rng, 0.3, 1.5)),
@@ -50,7 +57,9 @@ def test_no_plan_with_fewer_groups_or_a_smaller_k_keeps_both_risks():
     assert set(solved["status"]) == {"ok", "infeasible", "over_limit"}
     for row in solved.to_dicts():
         good, bad = one_tester(row, row["mean_ratio"]), one_tester(row, 1)
-        needed = [int(oracle.mp.ceil(oracle.mp.log(row["beta"]) / oracle.mp.log(each))) for each in bad]
+        needed = [
+            int(oracle.mp.ceil(oracle.mp.log(row["beta"]) / oracle.mp.log(each))) for each in bad
+        ]
         plans = [(g, k) for k, g in enumerate(needed) if good[k] ** g >= 1 - row["alpha"]]
         if row["status"] != "ok":
             assert (row["status"] == "infeasible") == (not plans)
@@ -58,10 +67,15 @@ def test_no_plan_with_fewer_groups_or_a_smaller_k_keeps_both_risks():
             continue
         groups, k = min(plans)
         assert (row["groups"], row["k"], row["n"]) == (groups, k, groups * row["group_size"])
-        assert (row["producer_risk"], row["consumer_risk"]) == (close(1 - good[k] ** groups), close(bad[k] ** groups))
+        assert (row["producer_risk"], row["consumer_risk"]) == (
+            close(1 - good[k] ** groups),
+            close(bad[k] ** groups),
+        )
         shortest = row["min_time_ratio"]
         assert one_tester(row, 1, shortest)[k] ** groups == close(row["beta"])
-        assert row["min_time_producer_risk"] == close(1 - one_tester(row, row["mean_ratio"], shortest)[k] ** groups)
+        assert row["min_time_producer_risk"] == close(
+            1 - one_tester(row, row["mean_ratio"], shortest)[k] ** groups
+        )
     assert_same_plans(relplan.solve("group", solved), solved)
 
 
@@ -71,7 +85,9 @@ def test_given_groups_get_the_least_k_that_works_or_else_protect_the_consumer():
         good, bad = one_tester(row, row["mean_ratio"]), one_tester(row, 1)
         safe = [k for k, each in enumerate(bad) if each**6 <= row["beta"]]
         both = [k for k in safe if good[k] ** 6 >= 1 - row["alpha"]]
-        assert (row["k"], row["status"]) == ((both[0], "ok") if both else (max(safe, default=0), "risk_exceeded"))
+        assert (row["k"], row["status"]) == (
+            (both[0], "ok") if both else (max(safe, default=0), "risk_exceeded")
+        )
 
 
 def test_a_given_k_gets_the_groups_that_the_consumer_needs():

@@ -1,9 +1,9 @@
 import numpy as np
-import oracle
 import pytest
-from support import assert_same_plans, close, log_uniform, reference
 
+import oracle
 import relplan
+from support import assert_same_plans, close, log_uniform, reference
 
 
 def test_every_scheme_of_li_and_jiang_by_its_numbers_and_by_its_name():
@@ -18,7 +18,9 @@ def test_every_scheme_of_li_and_jiang_by_its_numbers_and_by_its_name():
     assert_same_plans(relplan.solve("mtbf", solved), solved)
 
 
-@pytest.mark.parametrize(("alpha", "discrimination"), [(0.3, 6.4557), (0.2, 10.3189), (0.1, 21.8543)])
+@pytest.mark.parametrize(
+    ("alpha", "discrimination"), [(0.3, 6.4557), (0.2, 10.3189), (0.1, 21.8543)]
+)
 def test_the_limiting_quality_example(alpha, discrimination):
     for plan in (relplan.mtbf(k=0, alpha=alpha), relplan.mtbf(scheme="10-1", alpha=alpha)):
         assert (round(plan.time, 4), round(plan.discrimination, 4)) == (2.3026, discrimination)
@@ -31,7 +33,9 @@ def test_hard_cases():
         assert (plan.k, plan.time) == (k, close(time, 1e-7))
 
 
-@pytest.mark.parametrize(("k", "confidence", "factor"), [(0, 0.5, 0.693), (0, 0.6, 0.916), (0, 0.8, 1.61)])
+@pytest.mark.parametrize(
+    ("k", "confidence", "factor"), [(0, 0.5, 0.693), (0, 0.6, 0.916), (0, 0.8, 1.61)]
+)
 def test_test_length_factors_of_the_nist_handbook(k, confidence, factor):
     assert float(f"{relplan.mtbf(k=k, beta=1 - confidence).time:.3g}") == factor
 
@@ -43,9 +47,15 @@ def test_no_smaller_k_keeps_both_risks():
     for row in relplan.solve("mtbf", rows).to_dicts():
         k, exposure, ratio = row["k"], row["time"] / 50, row["discrimination"]
         assert oracle.poisson_cdf(k, exposure) == close(row["beta"])
-        assert row["alpha"] >= row["producer_risk"] == close(1 - oracle.poisson_cdf(k, exposure / ratio))
+        assert (
+            row["alpha"]
+            >= row["producer_risk"]
+            == close(1 - oracle.poisson_cdf(k, exposure / ratio))
+        )
         if k:
-            shorter = oracle.bisect(lambda x, k=k, row=row: row["beta"] - oracle.poisson_cdf(k - 1, x), 0, exposure, 40)
+            shorter = oracle.bisect(
+                lambda x, k=k, row=row: row["beta"] - oracle.poisson_cdf(k - 1, x), 0, exposure, 40
+            )
             assert 1 - oracle.poisson_cdf(k - 1, shorter / ratio) > row["alpha"]
 
 

@@ -50,7 +50,7 @@ def test_no_cheaper_plan_meets_both_risks(seed):
 def test_large_plans_match_a_search_of_every_n_and_k(r1, time_cost):
     plan = relplan.optimal(r0=0.95, r1=r1, unit_cost=1, time_cost=time_cost)
     assert plan.n > 1000
-    # For each k in turn, the cheapest n among all that could beat the plan, by SciPy's beta quantiles.
+    # For each k in turn, the cheapest n among all that could win, by SciPy's beta quantiles.
     best = (np.inf,)
     for k in range(int(plan.cost)):
         n = np.arange(k + 1, int(plan.cost) + 1)[: 10**6 if k < 200 else 6000]

@@ -1,16 +1,22 @@
 import numpy as np
 import pytest
-from support import assert_same_plans, close
 
 import relplan
 from relplan_kernels.sequential import outcome
+from support import assert_same_plans, close
 
 PLAN = {"min_mtbf": 100, "discrimination": 2, "alpha": 0.1, "beta": 0.1}
 
 
 def test_a_standard_plan_exceeds_its_nominal_risks():
     # GJB 899's plan for a discrimination of 2 at 10%: its published true risks are both 12.8%.
-    lines = {"slope": 138.63, "accept_intercept": 440, "reject_intercept": 346, "k": 15, "max_time": 2060}
+    lines = {
+        "slope": 138.63,
+        "accept_intercept": 440,
+        "reject_intercept": 346,
+        "k": 15,
+        "max_time": 2060,
+    }
     plan = relplan.sequential(**PLAN, **lines)
     assert (round(plan.producer_risk, 3), round(plan.consumer_risk, 3)) == (0.128, 0.128)
     assert plan.status == "risk_exceeded"
@@ -38,7 +44,9 @@ def test_the_exact_figures_match_a_simulation(true_mtbf):
 
 def test_solved_lines_keep_both_risks_save_time_and_cannot_be_narrowed():
     risks = [0.01, 0.1, 0.3, 0.5]
-    table = relplan.table(relplan.Grid("sequential", discrimination=[1.3, 2, 3, 8], alpha=risks, beta=risks))
+    table = relplan.table(
+        relplan.Grid("sequential", discrimination=[1.3, 2, 3, 8], alpha=risks, beta=risks)
+    )
     assert set(table["status"]) == {"ok"}
     assert (table["producer_risk"] <= table["alpha"]).all()
     assert (table["consumer_risk"] <= table["beta"] * (1 + 1e-12)).all()
@@ -50,9 +58,20 @@ def test_solved_lines_keep_both_risks_save_time_and_cannot_be_narrowed():
 
 
 def test_a_running_test_is_told_what_to_do():
-    plan = relplan.sequential(**PLAN, slope=100, accept_intercept=400, reject_intercept=300, k=9, max_time=1000)
+    plan = relplan.sequential(
+        **PLAN, slope=100, accept_intercept=400, reject_intercept=300, k=9, max_time=1000
+    )
     states = [(399, 0), (400, 0), (200, 5), (201, 5), (1000, 9), (999, 9), (999, 10), (0, 0)]
-    expected = ["continue", "accept", "reject", "continue", "accept", "continue", "reject", "continue"]
+    expected = [
+        "continue",
+        "accept",
+        "reject",
+        "continue",
+        "accept",
+        "continue",
+        "reject",
+        "continue",
+    ]
     assert [plan.decide(elapsed=time, failures=failures) for time, failures in states] == expected
     times, failures = zip(*states, strict=True)
     listed = relplan.solve("sequential", plan.to_dict() | {"elapsed": times, "failures": failures})
@@ -67,7 +86,10 @@ def test_a_given_last_stop_is_kept():
 
 def test_acceleration_scales_every_time():
     plain, quick = relplan.sequential(**PLAN), relplan.sequential(**PLAN, acceleration=4)
-    assert (quick.slope, quick.expected_time_good) == (close(plain.slope / 4), close(plain.expected_time_good / 4))
+    assert (quick.slope, quick.expected_time_good) == (
+        close(plain.slope / 4),
+        close(plain.expected_time_good / 4),
+    )
 
 
 def test_too_fine_a_discrimination_has_no_plan():

@@ -4,9 +4,9 @@ import datetime
 import openpyxl
 import polars as pl
 import pytest
-from support import assert_same_plans
 
 import relplan
+from support import assert_same_plans
 
 CLEAN = "part,r0,r1,time_ratio,dist,max_n\n007,0.98,0.9,1.5,gamma,2000\nü,0.983,0.88,,,\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -22,7 +22,14 @@ def solved(tmp_path):
 
 
 def test_a_clean_file_gives_the_plans_of_its_rows(solved):
-    rows = {"part": ["007", "ü"], "r0": [0.98, 0.983], "r1": [0.9, 0.88], "time_ratio": [1.5, 1], "dist": ["gamma", "weibull"], "max_n": [2000, 10**6]}
+    rows = {
+        "part": ["007", "ü"],
+        "r0": [0.98, 0.983],
+        "r1": [0.9, 0.88],
+        "time_ratio": [1.5, 1],
+        "dist": ["gamma", "weibull"],
+        "max_n": [2000, 10**6],
+    }
     assert_same_plans(solved(CLEAN), relplan.solve("fixed", rows))
 
 
@@ -35,13 +42,19 @@ SAVED = {
     "cr": CLEAN.replace("\n", "\r"),
     "decimal commas": EUROPEAN,
     "decimal commas and thousands": EUROPEAN.replace("2000", "2.000"),
-    "quoted decimal commas": "".join('"' + line.replace(";", '","') + '"\n' for line in EUROPEAN.splitlines()),
+    "quoted decimal commas": "".join(
+        '"' + line.replace(";", '","') + '"\n' for line in EUROPEAN.splitlines()
+    ),
     "thousands": CLEAN.replace("2000", '"2,000"'),
     "spaced thousands": CLEAN.replace("2000", "2\u00a0000"),
     "sep line": "sep=;\n" + EUROPEAN,
     "percent": CLEAN.replace("0.983", "98.3%").replace("0.98", "98 %"),
-    "percent in the heading": CLEAN.replace("r0", "R0 (%)").replace("0.983", "98.3").replace("0.98", "98"),
-    "headings": CLEAN.replace("time_ratio", "Time Ratio").replace("max_n", " MAX-N").replace("gamma", "Gamma"),
+    "percent in the heading": CLEAN.replace("r0", "R0 (%)")
+    .replace("0.983", "98.3")
+    .replace("0.98", "98"),
+    "headings": CLEAN.replace("time_ratio", "Time Ratio")
+    .replace("max_n", " MAX-N")
+    .replace("gamma", "Gamma"),
     "title": 'Plans for "Q3, by r0\n,,,,,\n\n' + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n"),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
@@ -60,7 +73,10 @@ def test_a_file_as_people_save_it_gives_the_same_plans(solved, form):
     ("text", "cause"),
     [
         ("Title\n\nr0,r1\n98,0.9\n", "In row 4: r0 must be .* Did you mean 0.98 or 98%"),
-        ("r0,r1\n0.98,abc\n\n1.5,0.9\n,0.9\n", "(?s)3 problems.*row 2: r1 .*'abc'.*row 4: r0 .*row 5: r0 is empty"),
+        (
+            "r0,r1\n0.98,abc\n\n1.5,0.9\n,0.9\n",
+            "(?s)3 problems.*row 2: r1 .*'abc'.*row 4: r0 .*row 5: r0 is empty",
+        ),
         ("r0,r1\n0,98,0,9\n", "4 cells under 2 headings.*decimal comma"),
         ("r0,r1,shape\n0.98,0.9\n", "2 cells under 3 headings"),
         ('part,r0,r1\n"a,0.98,0.9\nb,0.98,0.9\n', "row 2: a quote is not closed"),
@@ -104,7 +120,14 @@ def sheet_of(*rows):
 
 
 def test_a_workbook_gives_its_numbers_in_full_and_its_text_unchanged(tmp_path):
-    book = sheet_of(["A title"], [], ["Part", "code", "qty", "R0", "R1", "Dispersion", "shape", "due"], ["007", 7, 3, 0.98, "90%", 1.25e-12, 1.125, datetime.date(2027, 1, 2)], [], ["008", 80, 4, 0.99, 0.9])
+    book = sheet_of(
+        ["A title"],
+        [],
+        ["Part", "code", "qty", "R0", "R1", "Dispersion", "shape", "due"],
+        ["007", 7, 3, 0.98, "90%", 1.25e-12, 1.125, datetime.date(2027, 1, 2)],
+        [],
+        ["008", 80, 4, 0.99, 0.9],
+    )
     book.active["B4"].number_format = book.active["B6"].number_format = "000"
     book.active.merge_cells("G4:G6")
     book.create_sheet("Notes", 0).append(["Nothing here"])
@@ -116,7 +139,15 @@ def test_a_workbook_gives_its_numbers_in_full_and_its_text_unchanged(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(("cell", "cause"), [("#DIV/0!", "#DIV/0!"), ("=1+1", "never calculated"), (True, "'True'"), (datetime.date(2027, 1, 5), "2027-01-05")])
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ("#DIV/0!", "#DIV/0!"),
+        ("=1+1", "never calculated"),
+        (True, "'True'"),
+        (datetime.date(2027, 1, 5), "2027-01-05"),
+    ],
+)
 def test_a_cell_without_a_number_is_not_taken_as_empty(cell, cause, tmp_path):
     sheet_of(["r0", "r1", "shape"], [0.98, 0.9, cell]).save(tmp_path / "list.xlsx")
     with pytest.raises(relplan.InputError, match=f"row 2: shape .*{cause}"):

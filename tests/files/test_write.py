@@ -1,16 +1,18 @@
 import openpyxl
 import polars as pl
 import pytest
-from support import assert_same_plans, python
 
 import relplan
+from support import assert_same_plans, python
 
 PARTS = ["007", "=1+1", "{=A1}", "http://127.0.0.1/", "<r>a&b</r>", 'a,"b"\nc']
 
 
 @pytest.fixture
 def listing(tmp_path):
-    pl.DataFrame({"part": PARTS, "r0": [0.98] * 5 + [0.5], "r1": 0.9}).write_csv(tmp_path / "list.csv")
+    pl.DataFrame({"part": PARTS, "r0": [0.98] * 5 + [0.5], "r1": 0.9}).write_csv(
+        tmp_path / "list.csv"
+    )
     return tmp_path / "list.csv"
 
 
@@ -30,7 +32,9 @@ def test_json_is_a_list_of_rows_with_nulls(listing, cli, tmp_path):
 def test_text_stays_text_in_a_workbook(listing, cli, tmp_path):
     cli("solve fixed", listing, "-o", tmp_path / "out.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
-    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in sheet["A"][1:]] == [(part, "s", None) for part in PARTS]
+    assert [(cell.value, cell.data_type, cell.hyperlink) for cell in sheet["A"][1:]] == [
+        (part, "s", None) for part in PARTS
+    ]
     assert (sheet["B2"].value, sheet.freeze_panes) == (0.98, "A2")
 
 

@@ -138,7 +138,8 @@ def test_the_spread_and_the_time_bend_less_than_the_search_assumes():
         start = x if along_k else y
         points = [start, np.ceil(start * 1.1), np.ceil(np.ceil(start * 1.1) * 1.1)]
         values = [
-            time_and_log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at))) for at in points
+            time_and_log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at)))
+            for at in points
         ]
         logs = np.log(points)
         slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)[:, None]
@@ -183,8 +184,18 @@ def test_shared_frontiers_and_time_spans_match_the_careful_search():
 
 def test_the_screen_proves_only_what_the_careful_search_finds():
     rng, size = np.random.default_rng(7), 150
-    d, risks = log_uniform(rng, 0.003, 3, size), [log_uniform(rng, 0.01, 0.5, size) for _ in range(2)]
-    requirement = d, *risks, rng.integers(3, size=size), 1, np.sqrt(d) * rng.uniform(0.3, 4, size), rng.choice([0, 600], size)
+    d, risks = (
+        log_uniform(rng, 0.003, 3, size),
+        [log_uniform(rng, 0.01, 0.5, size) for _ in range(2)],
+    )
+    requirement = (
+        d,
+        *risks,
+        rng.integers(3, size=size),
+        1,
+        np.sqrt(d) * rng.uniform(0.3, 4, size),
+        rng.choice([0, 600], size),
+    )
     proved = over_rows(optimal_screen.no_plan_rows, 1, *requirement, 3000)[0] > 0
     rows = np.stack(np.broadcast_arrays(*requirement, 1.0, 0, 0, np.inf, 1, 3000), 1)
     planless = np.isnan(searches._run(optimal.cheapest_plan_rows, rows)[0])

@@ -9,12 +9,12 @@ import openpyxl
 import polars as pl
 import pypdf
 import pytest
-from support import ROOT
 
 import relplan
 from relplan._catalog.read import select
 from relplan._families import NAMES
 from relplan._reports.book import make_book
+from support import ROOT
 
 TABLES = ROOT / "tables"
 HOSTILE = '=1+1 </title><script>document.title="ran"</script> #panic("ran") *a* $b$ {{7*7}} \\'
@@ -33,7 +33,16 @@ def test_the_default_layout_is_that_of_the_paper(tmp_path):
     book = book_of(TABLES / "fernandez-fixed")
     assert book.axes == (("r0", "r1", "dispersion"), ("shape", "time_ratio"), ("dist",))
     text = " ".join(pdf_text(relplan.handbook(TABLES / "fernandez-fixed", tmp_path / "book.pdf")))
-    for expected in ("Contents", "How to read a table", "Table 3. dist = lognormal", "alpha = 0.05, beta = 0.1", "0.006 150 6 84 5 242 8 70 5 442 12 50 4", "reads n = 67, k = 3", relplan.__version__, 'family = "fixed"'):
+    for expected in (
+        "Contents",
+        "How to read a table",
+        "Table 3. dist = lognormal",
+        "alpha = 0.05, beta = 0.1",
+        "0.006 150 6 84 5 242 8 70 5 442 12 50 4",
+        "reads n = 67, k = 3",
+        relplan.__version__,
+        'family = "fixed"',
+    ):
         assert expected in text
 
 
@@ -51,13 +60,19 @@ def test_every_plan_as_printed_keeps_its_risks(family, cli, tmp_path):
     printed = pl.DataFrame(rows)
     assert set(relplan.solve(family, printed)["status"]) == {"ok"}
     if family == "group":
-        assert set(relplan.solve(family, printed.with_columns(time_ratio="min_time_ratio"))["status"]) == {"ok"}
+        assert set(
+            relplan.solve(family, printed.with_columns(time_ratio="min_time_ratio"))["status"]
+        ) == {"ok"}
     for ending in ("pdf", "html", "xlsx"):
         assert cli("handbook", catalog, "-o", tmp_path / f"book.{ending}").status == 0
 
 
 def test_wide_and_long_tables_split_with_their_headings_and_lose_no_cell(tmp_path):
-    grid = relplan.Grid("fixed", r0={"start": 0.97, "stop": 0.999, "step": 0.0004}, r1={"start": 0.7, "stop": 0.9, "step": 0.01})
+    grid = relplan.Grid(
+        "fixed",
+        r0={"start": 0.97, "stop": 0.999, "step": 0.0004},
+        r1={"start": 0.7, "stop": 0.9, "step": 0.01},
+    )
     catalog = relplan.sweep(grid, tmp_path / "catalog")
     pieces = book_of(catalog, rows=["r0"], columns=["r1"]).as_text()["tables"][0]["pieces"]
     assert len(pieces) == 4
@@ -67,7 +82,14 @@ def test_wide_and_long_tables_split_with_their_headings_and_lose_no_cell(tmp_pat
 
 
 def test_a_workbook_has_numbers_frozen_headings_and_the_flat_data(catalog, tmp_path):
-    path = relplan.handbook(catalog, tmp_path / "book.xlsx", where={"shape": 1, "dist": "weibull"}, rows="r0,r1,dispersion", columns="beta", title=HOSTILE)
+    path = relplan.handbook(
+        catalog,
+        tmp_path / "book.xlsx",
+        where={"shape": 1, "dist": "weibull"},
+        rows="r0,r1,dispersion",
+        columns="beta",
+        title=HOSTILE,
+    )
     book = openpyxl.load_workbook(path)
     assert (book.sheetnames, book["Table 1"].freeze_panes) == (["About", "Table 1", "Data"], "D5")
     rows = list(book["Table 1"].values)
@@ -78,7 +100,9 @@ def test_a_workbook_has_numbers_frozen_headings_and_the_flat_data(catalog, tmp_p
 
 
 def test_a_title_stays_text_in_a_pdf(catalog, tmp_path):
-    first = pdf_text(relplan.handbook(catalog, tmp_path / "book.pdf", where={"shape": 1}, title=HOSTILE))[0]
+    first = pdf_text(
+        relplan.handbook(catalog, tmp_path / "book.pdf", where={"shape": 1}, title=HOSTILE)
+    )[0]
     assert HOSTILE.replace(" ", "") in first.replace(" ", "")
 
 
@@ -87,11 +111,25 @@ def browser(tmp_path):
     chromium = shutil.which("chromium") or shutil.which("google-chrome")
     if not chromium:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
     flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
 
     def run(page, action):
-        return subprocess.run([chromium, *flags, action, page.as_uri()], capture_output=True, text=True, timeout=120, check=True).stdout
+        return subprocess.run(
+            [chromium, *flags, action, page.as_uri()],
+            capture_output=True,
+            text=True,
+            timeout=120,
+            check=True,
+        ).stdout
 
     return run
 
@@ -101,15 +139,19 @@ def test_the_page_filters_and_prints_and_its_title_stays_text(browser, catalog, 
     html = page.read_text()
     assert not re.search(r"(src|href)=.(?!#)", html)
     probe = """<script>
-    for (const [name, value] of Object.entries({dist: "weibull", beta: "0.1", shape: "1", r0: "0.98", r1: "0.9", dispersion: "0.004"})) {
+    const picks = {dist: "weibull", beta: 0.1, shape: 1, r0: 0.98, r1: 0.9, dispersion: 0.004};
+    for (const [name, value] of Object.entries(picks)) {
       form.elements[name].value = value;
       form.elements[name].dispatchEvent(new Event("change", {bubbles: true}));
     }
-    const seen = [...document.querySelectorAll("tbody th:not(.repeat), td")].filter(cell => cell.offsetParent);
-    document.body.dataset.seen = JSON.stringify([document.title, ...seen.map(cell => cell.textContent)]);
+    const seen = [...document.querySelectorAll("tbody th:not(.repeat), td")]
+      .filter(cell => cell.offsetParent).map(cell => cell.textContent);
+    document.body.dataset.seen = JSON.stringify([document.title, ...seen]);
     </script></body>"""
     page.write_text(html.replace("</body>", probe))
-    title, *cells = json.loads(unescape(re.search(r'data-seen="([^"]*)"', browser(page, "--dump-dom"))[1]))
+    title, *cells = json.loads(
+        unescape(re.search(r'data-seen="([^"]*)"', browser(page, "--dump-dom"))[1])
+    )
     plan = relplan.fixed(r0=0.98, r1=0.9, dispersion=0.004)
     assert (title, cells) == (HOSTILE, ["0.98", "0.9", "0.004", str(plan.n), str(plan.k)])
     browser(page, f"--print-to-pdf={tmp_path / 'printed.pdf'}")
@@ -134,6 +176,8 @@ def test_a_layout_that_cannot_be_made_is_refused(catalog, arguments, cause, monk
 
 
 def test_too_many_rows_are_refused(tmp_path):
-    catalog = relplan.sweep(relplan.Grid("odds", gain=range(1, 402), loss=range(1, 251)), tmp_path / "catalog")
+    catalog = relplan.sweep(
+        relplan.Grid("odds", gain=range(1, 402), loss=range(1, 251)), tmp_path / "catalog"
+    )
     with pytest.raises(relplan.InputError, match="at most 100,000 rows"):
         relplan.handbook(catalog, tmp_path / "book.html")

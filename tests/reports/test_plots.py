@@ -2,9 +2,9 @@ import io
 
 import numpy as np
 import pytest
-from support import ROOT, close
 
 import relplan
+from support import ROOT, close
 
 MATCHED = ROOT / "tables" / "fernandez-matched"
 
@@ -19,15 +19,29 @@ def test_oc_curves_are_overlaid_with_both_risk_points():
 
 
 def test_lines_give_the_first_figure_of_fernandez():
-    figure = relplan.plot_lines(MATCHED, x="dispersion", y="n", where={"r0": 0.99, "r1": 0.9, "time_ratio": 0.8})
-    ends = {line.get_label(): dict(line.get_xydata().tolist())[0.006] for line in figure.axes[0].lines}
+    figure = relplan.plot_lines(
+        MATCHED, x="dispersion", y="n", where={"r0": 0.99, "r1": 0.9, "time_ratio": 0.8}
+    )
+    ends = {
+        line.get_label(): dict(line.get_xydata().tolist())[0.006] for line in figure.axes[0].lines
+    }
     assert ends == {"dist=weibull": 119, "dist=gamma": 113, "dist=lognormal": 161}
 
 
 def test_a_heat_map_leaves_cells_without_a_plan_blank(catalog):
     where = {"dist": "weibull", "shape": 1, "r0": 0.98, "beta": 0.1}
-    values = relplan.plot_heatmap(catalog, x="dispersion", y="r1", value="n", where=where).axes[0].images[0].get_array()
-    assert (values.shape, values[1, 0], values.mask[1, -1], values.mask[2].all()) == ((3, 6), 65, True, True)
+    values = (
+        relplan.plot_heatmap(catalog, x="dispersion", y="r1", value="n", where=where)
+        .axes[0]
+        .images[0]
+        .get_array()
+    )
+    assert (values.shape, values[1, 0], values.mask[1, -1], values.mask[2].all()) == (
+        (3, 6),
+        65,
+        True,
+        True,
+    )
 
 
 def test_the_trade_off_is_the_smallest_sample_at_each_time():
@@ -38,7 +52,9 @@ def test_the_trade_off_is_the_smallest_sample_at_each_time():
 
 def test_the_sequential_chart_draws_the_plans_lines():
     plan = relplan.sequential(min_mtbf=100, discrimination=2)
-    reject, accept = (line.get_xydata().tolist() for line in relplan.plot_sequential(plan).axes[0].lines)
+    reject, accept = (
+        line.get_xydata().tolist() for line in relplan.plot_sequential(plan).axes[0].lines
+    )
     assert reject[0] == [0, close(plan.reject_intercept / plan.slope)]
     assert [plan.accept_intercept, 0] in accept
     assert accept[-1] == reject[-1] == [plan.max_time, plan.k + 1]
@@ -46,28 +62,50 @@ def test_the_sequential_chart_draws_the_plans_lines():
 
 def test_a_weibull_plot_has_each_failure_at_its_median_rank():
     points = relplan.plot_weibull(relplan.evidence([30, 10], goal=5)).axes[0].lines[1].get_xydata()
-    np.testing.assert_allclose(points, [[10, np.log(-np.log(1 - 0.7 / 2.4))], [30, np.log(-np.log(1 - 1.7 / 2.4))]])
+    np.testing.assert_allclose(
+        points, [[10, np.log(-np.log(1 - 0.7 / 2.4))], [30, np.log(-np.log(1 - 1.7 / 2.4))]]
+    )
 
 
 def test_a_title_and_labels_stay_text():
-    figure = relplan.plot_oc(relplan.mtbf(scheme="17"), title=r"$\nonsense{$", labels=[r"_$\nonsense$"])
+    figure = relplan.plot_oc(
+        relplan.mtbf(scheme="17"), title=r"$\nonsense{$", labels=[r"_$\nonsense$"]
+    )
     figure.savefig(io.BytesIO(), format="png")
     assert figure.axes[0].get_legend().get_texts()[0].get_text().strip() == r"_$\nonsense$"
 
 
 @pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml")])
 def test_the_command_writes_a_picture(ending, start, catalog, cli, tmp_path):
-    assert cli("plot oc", catalog, "dist=gamma", "r0=0.99", "r1=0.9", "dispersion=0", "-o", tmp_path / f"oc.{ending}").status == 0
+    assert (
+        cli(
+            "plot oc",
+            catalog,
+            "dist=gamma",
+            "r0=0.99",
+            "r1=0.9",
+            "dispersion=0",
+            "-o",
+            tmp_path / f"oc.{ending}",
+        ).status
+        == 0
+    )
     assert (tmp_path / f"oc.{ending}").read_bytes().startswith(start)
 
 
 @pytest.mark.parametrize(
     ("draw", "cause"),
     [
-        (lambda: relplan.plot_lines(MATCHED, x="dispersion", y="n"), "still vary: dist, r0, r1, time_ratio"),
+        (
+            lambda: relplan.plot_lines(MATCHED, x="dispersion", y="n"),
+            "still vary: dist, r0, r1, time_ratio",
+        ),
         (lambda: relplan.plot_lines(MATCHED, x="n", y="k"), "no axis 'n'"),
         (lambda: relplan.plot_heatmap(MATCHED, x="r0", y="r1", value="n"), "still vary"),
-        (lambda: relplan.plot_oc([relplan.mtbf(k=1), relplan.fixed(r0=0.98, r1=0.9)]), "same measure"),
+        (
+            lambda: relplan.plot_oc([relplan.mtbf(k=1), relplan.fixed(r0=0.98, r1=0.9)]),
+            "same measure",
+        ),
         (lambda: relplan.plot_oc(relplan.odds(gain=1, loss=2)), "must have OC curves"),
         (lambda: relplan.plot_tradeoff(relplan.mtbf(k=1)), "a sample size and a test time"),
     ],

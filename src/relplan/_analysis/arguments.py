@@ -1,4 +1,4 @@
-"""The analyses' arguments. They stand apart so that the command can list them without loading Polars."""
+"""The analyses' arguments. They stand apart so that `--help` need not load Polars."""
 
 from dataclasses import replace
 

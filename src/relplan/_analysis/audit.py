@@ -29,7 +29,7 @@ def audit(
 ) -> pl.DataFrame:
     """Given plans, with their true risks, the best plan in `best_` columns, and a `verdict`.
 
-    `rows` is a table, as for `solve`, or the path of a file. A plan is `unsafe` if it breaks a risk,
+    `rows` is a table, as for `solve`, or a file. A plan is `unsafe` if it breaks a risk,
     `wasteful` if a smaller or cheaper one keeps both, and otherwise `optimal`. `slack` forgives
     rounding: a time within that share of one that keeps the risks, or an excess cost of that share.
     Whole numbers are not rounded in print, so `fixed` plans get no slack. A row with no plan at
@@ -47,7 +47,7 @@ def audit(
     solved = solve_frame(declared, frame, progress=progress, row_numbers=row_numbers)
     block = series_block(declared, solved.to_dict(), solved.height)
     absent = np.array([frame[name].is_null().to_numpy() for name in needed])
-    blank = absent[: len(terms.chosen)].all(axis=0)
+    blank = np.asarray(absent[: len(terms.chosen)].all(axis=0))
     _refuse_unjudgeable(declared, block, needed, absent & ~blank, blank, row_numbers)
 
     best = _solved(declared, block.replace(**dict.fromkeys(terms.chosen, math.nan)))

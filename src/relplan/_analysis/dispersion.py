@@ -73,11 +73,13 @@ class DispersionFit:
         ]
         if self.dispersion_high is not None:
             lines.append(
-                f"To cover the interval:   relplan fixed --dispersion {low} --dispersion-max {high} ..."
+                f"To cover the interval:   relplan fixed --dispersion {low} "
+                f"--dispersion-max {high} ..."
             )
         if self.lots < _FEW_LOTS:
             lines.append(
-                f"With only {self.lots} lots the estimate tends to be low, and the interval is rough."
+                f"With only {self.lots} lots the estimate tends to be low, "
+                "and the interval is rough."
             )
         return "\n".join(lines)
 
@@ -125,7 +127,7 @@ class _Likelihood:
 
 
 def dispersion(history: Any, *, confidence: float = 0.95) -> DispersionFit:
-    """Fit the beta-binomial to lot history: a table, or a file, with `n`, `failures` and optionally `lots`.
+    """Fit the beta-binomial to a table or a file of lots, with `n`, `failures` and maybe `lots`.
 
     Raises InputError, saying why, if the history cannot show how lots vary.
     """
@@ -168,7 +170,7 @@ def dispersion(history: Any, *, confidence: float = 0.95) -> DispersionFit:
         confidence=confidence,
         log_likelihood=height,
         likelihood_ratio=ratio,
-        # If lots are alike, the ratio is 0 half the time and otherwise chi-squared (Self and Liang).
+        # If lots are alike, the ratio is 0 half the time and otherwise chi-squared.
         p_value=float(special.chdtrc(1, ratio) / 2) if ratio else 1.0,
     )
 
@@ -181,7 +183,9 @@ def _read(history: Any) -> tuple[Floats, Floats, Floats]:
     lots = (
         given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
     )
-    is_total = (2 * n == n.sum()) & (2 * failures == failures.sum()) & (len(n) > _LEAST_LOTS) & (lots == 1)
+    is_total = (
+        (2 * n == n.sum()) & (2 * failures == failures.sum()) & (len(n) > _LEAST_LOTS) & (lots == 1)
+    )
     causes = [
         (failures > n, "there are more failures than units."),
         (is_total & failures.any(), "it is the sum of all the other rows. Remove a row of totals."),
@@ -191,7 +195,8 @@ def _read(history: Any) -> tuple[Floats, Floats, Floats]:
     if lots[n > 1].sum() < _LEAST_LOTS:
         raise InputError(
             f"Too few lots: it takes at least {_LEAST_LOTS}, of two units or more each, to see how "
-            f"lots vary, and there are {lots[n > 1].sum():.0f}. Twenty or more give a useful estimate."
+            f"lots vary, and there are {lots[n > 1].sum():.0f}. Twenty or "
+            "more give a useful estimate."
         )
     if not failures.any():
         raise InputError(
@@ -200,7 +205,8 @@ def _read(history: Any) -> tuple[Floats, Floats, Floats]:
         )
     if ((failures == 0) | (failures == n)).all():
         raise InputError(
-            "In every lot either all units failed or none did, so the dispersion has no finite estimate. "
+            "In every lot either all units failed or none did, so the "
+            "dispersion has no finite estimate. "
             "Are n and failures the right columns?"
         )
     return n, failures, lots

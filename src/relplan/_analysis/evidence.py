@@ -56,7 +56,7 @@ class Evidence:
     true_decision: str | None
     """The same, by the true confidence."""
     false_accept_risk: float | None
-    """The chance that a design exactly at its goal reaches the required odds after any of these samples."""
+    """The chance that a design exactly at its goal is accepted after any of these samples."""
     life_ratio: float | None
     ratio_confidence: float | None
     """Johnson's confidence that the B-life is at least `life_ratio` times the goal."""
@@ -93,13 +93,15 @@ class Evidence:
         lines.append(f"Confidence that {claim}: {_both(self.confidence, self.true_confidence)}.")
         if self.ratio_confidence is not None:
             lines.append(
-                f"That it is at least {self.life_ratio:g} times that: {_both(self.ratio_confidence, self.ratio_true_confidence)}."
+                f"That it is at least {self.life_ratio:g} times that: "
+                f"{_both(self.ratio_confidence, self.ratio_true_confidence)}."
             )
         if self.required_odds is None or self.decision is None:
             lines.append("Give gain and loss, or required_odds, for a decision.")
         else:
             lines.append(
-                f"Odds of {figure(self.odds, 3)} against {figure(self.required_odds)} required: {self.decision.upper()}, by Johnson's rule."
+                f"Odds of {figure(self.odds, 3)} against {figure(self.required_odds)} required: "
+                f"{self.decision.upper()}, by Johnson's rule."
             )
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
@@ -125,8 +127,8 @@ def evidence(
     """Weigh the lives from one or more samples against a `goal` for the B-life at `fraction`.
 
     `data` is a list of lives, a list of such lists, a table, or the path of a file. A table has
-    `life`, and optionally `sample`, `failed` and `count`. A sample whose lives are lost is a row, or
-    a mapping in the list, with `n`, `shape` and `b_life`.
+    `life`, and optionally `sample`, `failed` and `count`. A sample whose lives are lost is a row,
+    or a mapping in the list, with `n`, `shape` and `b_life`.
 
     For a decision, give `required_odds`, or `gain` and `loss`.
     """
@@ -179,8 +181,10 @@ def evidence(
         risk = float((simulated.max(axis=0) >= math.log(required_odds)).mean())
         if true_decision != decision:
             warnings.append(
-                f"Johnson's odds say {decision}, but the true confidence of {percent(last.true_confidence)}, "
-                f"against the {percent(needed)} required, says {true_decision}. With these sample sizes, "
+                f"Johnson's odds say {decision}, but the true confidence of "
+                f"{percent(last.true_confidence)}, "
+                f"against the {percent(needed)} required, says {true_decision}. "
+                "With these sample sizes, "
                 f"his rule accepts {percent(risk)} of designs that are exactly at the goal."
             )
     at_ratio = None if life_ratio is None else running_log_odds(life_ratio)[-1]
@@ -217,7 +221,7 @@ def _required(
 
 
 def _simulated(fits: list[Fit], fraction: float, seed: int) -> tuple[Any, list[str]]:
-    """Running log odds, by sample and trial, for as many samples as can be simulated; and why not more."""
+    """Running log odds, by sample and trial, as far as they can be simulated; and why not all."""
     sizes: list[int] = []
     reasons = []
     for fit in fits:

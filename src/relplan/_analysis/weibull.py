@@ -25,7 +25,7 @@ def median_ranks(lives: Floats, failed: NDArray[np.bool_]) -> tuple[Floats, Floa
 
 def paper_height(fraction: Floats | float) -> Floats:
     """Where a share failed lies on Weibull paper."""
-    return np.log(-np.log1p(-np.asarray(fraction)))
+    return np.asarray(np.log(-np.log1p(-np.asarray(fraction))))
 
 
 def fit(log_lives: Floats, ranks: Floats, fraction: float) -> tuple[Floats, Floats]:

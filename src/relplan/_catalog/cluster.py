@@ -40,10 +40,16 @@ def connected(client: Any) -> Iterator[Any]:
 def _objection(build: str, marker: str) -> str | None:
     """On a worker: why it cannot take part, if it cannot."""
     if staging.build() != build:
-        return f"has relplan version {staging.build()}, and this machine has {build}. Install the same on all."
+        return (
+            f"has relplan version {staging.build()}, and this machine has "
+            f"{build}. Install the same on all."
+        )
     folder = Path(marker).parent
     if not Path(marker).exists():
-        return f"cannot see the folder {folder.parent}. Sweep into one that every worker has at the same path."
+        return (
+            f"cannot see the folder {folder.parent}. Sweep into one that every "
+            "worker has at the same path."
+        )
     try:
         probe = folder / f"{uuid.uuid4().hex}{parts.TEMPORARY}"
         probe.touch()
@@ -80,7 +86,8 @@ def write_parts(
 
     build, marker = staging.build(), folder / f"{uuid.uuid4().hex}{parts.TEMPORARY}"
     marker.touch()
-    waiting, running = iter(numbers), set()
+    waiting = iter(numbers)
+    running: set[Any] = set()
     try:
         _check_workers(client, build, str(marker))
         while True:

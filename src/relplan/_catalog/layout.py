@@ -100,7 +100,8 @@ class Layout:
         stated = footer.get("relplan.format", "")
         if stated.isdecimal() and int(stated) > FORMAT:
             raise InputError(
-                f"The catalog has format {stated}, written by relplan {footer.get('relplan.version')}. "
+                f"The catalog has format {stated}, written by relplan "
+                f"{footer.get('relplan.version')}. "
                 f"This is relplan {__version__}, which reads up to format {FORMAT}: upgrade it."
             )
         try:

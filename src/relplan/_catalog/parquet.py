@@ -22,7 +22,7 @@ def to_bytes(frame: pl.DataFrame, footer: Mapping[str, str]) -> memoryview:
     """A Parquet file of the frame. Enum columns, which are quick to write, read back as text."""
     import pyarrow as pa
 
-    types = {pl.Float64: pa.float64(), pl.Int64: pa.int64()}
+    types: dict[type, Any] = {pl.Float64: pa.float64(), pl.Int64: pa.int64()}
     plain = pa.schema(
         [(name, types.get(type(each), pa.string())) for name, each in frame.schema.items()]
     )

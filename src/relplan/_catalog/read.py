@@ -101,7 +101,7 @@ def _denoised(column: Column, value: Any) -> Any:
 
 
 def _noise_around(value: Any) -> tuple[Any, Any]:
-    """The values that differ from this one by a few roundings of numbers the size of 1, or its own."""
+    """The values within a few rounding errors of this one, at its own size or at that of 1."""
     if not isinstance(value, float):
         return value, value
     noise = min(1e-14 * abs(value) + 3e-16, 1e-6 * abs(value)) if value else 3e-16
@@ -140,7 +140,8 @@ def _off_grid(
 ) -> NoPlanError:
     known: dict[str, Sequence[Value]] = {**grid.axes, **wanted, name: [value]}
     flags = [
-        f"--{each.replace('_', '-')} {shlex.quote(shown(known[each][0])) if len(known[each]) == 1 else each.upper()}"
+        f"--{each.replace('_', '-')} "
+        f"{shlex.quote(shown(known[each][0])) if len(known[each]) == 1 else each.upper()}"
         for each in family.inputs
         if each in known
     ]

@@ -76,11 +76,12 @@ def _sweep(options: argparse.Namespace) -> int:
     from relplan._catalog.sweep import sweep
     from relplan._grid import Grid
 
-    grid, start, worked = Grid.from_file(options.grid), time.perf_counter(), []
+    grid, start, worked = Grid.from_file(options.grid), time.perf_counter(), False
     with progress_bar() as show:
 
         def progress(done: int, total: int) -> None:
-            worked[:] = [done]
+            nonlocal worked
+            worked = True
             show(done, total)
 
         sweep(
@@ -134,7 +135,8 @@ def _info(options: argparse.Namespace) -> int:
         return 0
     print(f"family   {grid.family}")
     print(
-        f"rows     {len(grid):,} in {len(parts):,} {'part' if len(parts) == 1 else 'parts'}, {size / 1e6:,.2f} MB"
+        f"rows     {len(grid):,} in {len(parts):,} "
+        f"{'part' if len(parts) == 1 else 'parts'}, {size / 1e6:,.2f} MB"
     )
     print(f"version  relplan {layout.version}, format {FORMAT}")
     print("status   " + ", ".join(f"{rows:,} {status}" for status, rows in counts.items()))

@@ -77,7 +77,8 @@ def _starter(options: argparse.Namespace) -> int:
     print("# Solve it with: relplan sweep THIS_FILE -o FOLDER")
     print(f'format = 1\nfamily = "{family.name}"\n')
     print(
-        "# An axis is a value, a list, or { start = ..., stop = ..., step = ... } with stop included."
+        "# An axis is a value, a list, or "
+        "{ start = ..., stop = ..., step = ... } with stop included."
     )
     print("[axes]")
     for name, axis in family.starter.items():

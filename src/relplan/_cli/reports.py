@@ -122,7 +122,8 @@ def _handbook(options: argparse.Namespace) -> int:
         name: getattr(options, name) for name in ("title", "rows", "columns", "pages", "cells")
     }
     note(
-        f"Wrote {relplan.handbook(options.catalog, options.output, where=filters(options), **layout)}."
+        "Wrote "
+        f"{relplan.handbook(options.catalog, options.output, where=filters(options), **layout)}."
     )
     return 0
 

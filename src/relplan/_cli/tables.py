@@ -25,7 +25,7 @@ def print_table(family: Family, rows: "pl.DataFrame") -> None:
             return (
                 "-" if value is None else "".join(c if c.isprintable() else " " for c in str(value))
             )
-        column = family.columns.get(name)
+        column = family.columns.get(name.removeprefix("best_"))
         # Plan quantities are shown in full: rounding one could break a risk.
         return (
             figure(value)
@@ -49,5 +49,6 @@ def print_table(family: Family, rows: "pl.DataFrame") -> None:
         print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
     if rows.height > ROWS_SHOWN:
         note(
-            f"... and {rows.height - ROWS_SHOWN:,} more rows. Pipe or redirect the output to get them all."
+            f"... and {rows.height - ROWS_SHOWN:,} more rows. Pipe or redirect "
+            "the output to get them all."
         )

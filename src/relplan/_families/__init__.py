@@ -1,4 +1,4 @@
-"""The registry. A family is a module here with a `FAMILY` declaration and a function of its name."""
+"""The registry. A family is a module here with a `FAMILY` and a function of its name."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

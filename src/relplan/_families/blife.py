@@ -159,7 +159,10 @@ def _describe(row: Row) -> str:
 
 def _explain(row: Row) -> str:
     if row["n"] is not None:
-        return "The answer is too large or too small for a floating-point number. Check the shape and the times."
+        return (
+            "The answer is too large or too small for a floating-point number. "
+            "Check the shape and the times."
+        )
     text = f"No sample of up to max_n={row['max_n']} units shows this life."
     n = solve_here(FAMILY, row_block(FAMILY, row, max_n=MOST_N))["n"].item()
     if not np.isnan(n):
@@ -172,7 +175,10 @@ def _explain(row: Row) -> str:
 FAMILY = Family(
     name="blife",
     summary="a test that demonstrates a B-life with zero or k failures",
-    source="Lim and Kwon, A Note on Determining Confidence Level in Reliability Test for Assuring Bx-Life",
+    source=(
+        "Lim and Kwon, A Note on Determining Confidence Level in "
+        "Reliability Test for Assuring Bx-Life"
+    ),
     assumptions=(
         "The lifetime law and its shape are known, and hold for as long as the test lasts.",
         "Units are drawn at random from a large lot.",
@@ -199,7 +205,8 @@ FAMILY = Family(
     rules=(
         Rule(
             _too_many_unknowns,
-            "Give all but one of fraction, life, confidence, n and time; only one can be solved for.",
+            "Give all but one of fraction, life, confidence, n and time; "
+            "only one can be solved for.",
             in_tables="refuse",
         ),
         Rule(

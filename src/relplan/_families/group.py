@@ -90,7 +90,7 @@ def _failed(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
 def _log_pass(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
     """log P(one tester passes)."""
     lower, upper, _ = _maths.tails(b.k, b.group_size, *_failed(b, time_ratio, mean_ratio), 0.0)
-    return np.where(upper > 0.01, np.log(lower), np.log1p(-upper))
+    return np.asarray(np.where(upper > 0.01, np.log(lower), np.log1p(-upper)))
 
 
 def _accept(b: Block, mean_ratio: Floats | float) -> Floats:
@@ -169,12 +169,14 @@ def _describe(row: Row) -> str:
     good = f"at {number(row['mean_ratio'])} times the specified mean life"
     return "\n".join(
         [
-            f"Test {count(row['groups'], 'group')} of {row['group_size']:,} ({count(row['n'], 'unit')}) "
+            f"Test {count(row['groups'], 'group')} of {row['group_size']:,} "
+            f"({count(row['n'], 'unit')}) "
             f"for {number(row['time_ratio'])} times the specified mean life{in_chamber(row)}. "
             f"Accept the lot if {rule}.",
             risk_line("Producer", row["producer_risk"], row["alpha"], good),
             risk_line("Consumer", row["consumer_risk"], row["beta"], "at the specified mean life"),
-            f"The shortest test that protects the consumer is {number(row['min_time_ratio'])} times that "
+            "The shortest test that protects the consumer is "
+            f"{number(row['min_time_ratio'])} times that "
             f"life, with a producer's risk of {percent(row['min_time_producer_risk'])}.",
             shared.law_line(row),
         ]

@@ -186,11 +186,13 @@ def _describe(row: Row) -> str:
     rule = "no failure" if row["k"] == 0 else f"at most {count(row['k'], 'failure')}"
     return "\n".join(
         [
-            f"Run units for a total time of {number(row['time'])}{in_chamber(row)}, replacing any that "
+            "Run units for a total time of "
+            f"{number(row['time'])}{in_chamber(row)}, replacing any that "
             f"fail. Accept with {rule}.",
             *risk_lines(row),
             f"With {count(row['k'], 'failure')} the test shows an MTBF of at least "
-            f"{shared.cut_down(row['demonstrated_mtbf'], 4)}, at {stated_percent(1 - row['beta'])} confidence.",
+            f"{shared.cut_down(row['demonstrated_mtbf'], 4)}, at "
+            f"{stated_percent(1 - row['beta'])} confidence.",
         ]
     )
 
@@ -203,14 +205,18 @@ def _explain(row: Row) -> str:
 
 
 ASSUMPTIONS = (
-    "Failures come at a constant rate: lives are exponential, with no wear-out or infant mortality.",
+    "Failures come at a constant rate: lives are exponential, with no "
+    "wear-out or infant mortality.",
     "Time is summed over all units on test, and failed units are repaired or replaced.",
 )
 
 FAMILY = Family(
     name="mtbf",
     summary="a fixed-duration MTBF test",
-    source="Li and Jiang, Selection of Parameters in Fixed-Duration Reliability Qualification Test Scheme",
+    source=(
+        "Li and Jiang, Selection of Parameters in Fixed-Duration "
+        "Reliability Qualification Test Scheme"
+    ),
     assumptions=ASSUMPTIONS,
     plan=MtbfPlan,
     solve=_solve,

@@ -81,7 +81,8 @@ def _describe(row: Row) -> str:
         return f"{text}\nGive life_ratio and fraction for a sample size."
     return (
         f"{text}\nTest {count(row['n'], 'unit')} to failure. By Johnson's formula that reaches "
-        f"those odds if the B{row['fraction'] * 100:.12g} life comes out at {number(row['life_ratio'])} "
+        f"those odds if the B{row['fraction'] * 100:.12g} life comes out at "
+        f"{number(row['life_ratio'])} "
         f"times the goal, with slope {number(row['shape'])}.\n"
         "Johnson's odds are optimistic. `relplan evidence` gives the true confidence of the result."
     )

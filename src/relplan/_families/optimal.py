@@ -155,15 +155,20 @@ def _explain(row: Row) -> str:
         f"{name}={number(row[name])}" for name in ("n", "k", "max_time") if row[name] is not None
     ]
     limits += [f"max_n={row['max_n']}"] * (row["n"] is None)
-    text = f"No plan with {' and '.join(limits)} separates r0={number(row['r0'])} from r1={number(row['r1'])}"
+    text = (
+        f"No plan with {' and '.join(limits)} separates "
+        f"r0={number(row['r0'])} from r1={number(row['r1'])}"
+    )
     if row["max_time"] is not None:
         return (
             f"{text}. Allow a longer test or more units, move r0 and r1 apart, or allow more risk."
         )
     if row["dispersion"]:
         return (
-            f"{text} at dispersion {number(row['dispersion'])}, at any test time: lots vary too much "
-            "for so small a difference. Move r0 and r1 apart, lower the dispersion, or allow more risk."
+            f"{text} at dispersion {number(row['dispersion'])}, at any test "
+            "time: lots vary too much "
+            "for so small a difference. Move r0 and r1 apart, lower the "
+            "dispersion, or allow more risk."
         )
     return f"{text} at any test time. Raise max_n, move r0 and r1 apart, or allow more risk."
 

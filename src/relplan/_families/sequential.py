@@ -215,12 +215,15 @@ def _solve(b: Block) -> Results:
 def _describe(row: Row) -> str:
     slope, accept, reject, _, longest = (number(row[name]) for name in _LINES)
     lines = [
-        f"Run units{in_chamber(row)}, replacing any that fail, and add up their time. With r failures so far:",
+        f"Run units{in_chamber(row)}, replacing any that fail, and add up their "
+        "time. With r failures so far:",
         f"  accept when the time reaches {accept} + {slope} r, or {longest};",
-        f"  reject if failure r comes by the time {slope} r - {reject}, or at failure {row['k'] + 1}.",
+        f"  reject if failure r comes by the time {slope} r - {reject}, or "
+        f"at failure {row['k'] + 1}.",
         *mtbf.risk_lines(row),
         f"The test takes {figure(row['expected_time_good'])} on average at the acceptable MTBF and "
-        f"{figure(row['expected_time_bad'])} at the rejectable one. A fixed test takes {figure(row['fixed_time'])}.",
+        f"{figure(row['expected_time_bad'])} at the rejectable one. A fixed test "
+        f"takes {figure(row['fixed_time'])}.",
     ]
     if row["decision"]:
         state = f"{count(row['failures'], 'failure')} in a time of {number(row['elapsed'])}"

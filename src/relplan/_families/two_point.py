@@ -91,7 +91,7 @@ def accept_probability(block: Block, reliability: Floats) -> Floats:
         )[0]
         for good in (True, False)
     ]
-    return np.where(reliability > block.r1 * TIE, *curves)
+    return np.asarray(np.where(reliability > block.r1 * TIE, curves[0], curves[1]))
 
 
 def risk_points(row: Row) -> list[tuple[float, float]]:

@@ -1,4 +1,4 @@
-"""What the readers of text and of workbooks have in common: finding the headings above the cells."""
+"""What the readers of text and of workbooks share: headings, and the cells under them."""
 
 import itertools
 import re

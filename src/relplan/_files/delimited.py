@@ -14,7 +14,9 @@ from relplan._files.cells import HEAD_ROWS, Cells, collect, heading_score, no_he
 from relplan._text import decode
 
 _SEPARATORS = ",;\t|"
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4,}|[ÂÃ][\x80-\xbf]")  # another script, or damaged UTF-8
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f\xa0]{4,}|[ÂÃ][\x80-\xbf]|\ufffd"
+)  # another script, or damaged UTF-8
 
 
 def read_delimited(
@@ -23,12 +25,15 @@ def read_delimited(
     text, guessed = decode(data, source, encoding)
     if guessed and (garbled := _NOT_WESTERN.search(text)):
         raise InputError(
-            f"{source} is not UTF-8, and as Windows-1252 its row {text.count(chr(10), 0, garbled.start()) + 1} "
-            f"would hold {garbled[0]!r}. Save it as UTF-8, or give --encoding, such as cp1251 or gbk."
+            f"{source} is not UTF-8, and as Windows-1252 its row "
+            f"{text.count(chr(10), 0, garbled.start()) + 1} "
+            f"would hold {garbled[0]!r}. Save it as UTF-8, or give "
+            "--encoding, such as cp1251 or gbk."
         )
     if guessed:
         logging.getLogger("relplan").warning(
-            "%s is not UTF-8, and was read as Windows-1252. If its text looks wrong, give --encoding.",
+            "%s is not UTF-8, and was read as Windows-1252. If its text "
+            "looks wrong, give --encoding.",
             source,
         )
     lines = io.StringIO(text, newline=None)

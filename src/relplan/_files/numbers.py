@@ -1,7 +1,7 @@
 """Numbers as people write them: `0,98`, `98 %`, `1,000,000`, `1 000`.
 
-`1,500` and `1.500` each have two readings. The file's other numbers decide which mark is the decimal
-one. If they do not, the cell is refused.
+`1,500` and `1.500` each have two readings. The file's other numbers decide which mark is the
+decimal one. If they do not, the cell is refused.
 """
 
 from collections.abc import Iterable

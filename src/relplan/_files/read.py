@@ -143,7 +143,8 @@ def _typed(cells: Cells, columns: Collection[Column], mark: str | None) -> Table
                 and (values.str.slice(1).cast(pl.Float64, strict=False) < 1).all()
             ):
                 raise InputError(
-                    f"The heading {heading!r} says percent, but its cells look like shares. Drop the %."
+                    f"The heading {heading!r} says percent, but its cells look "
+                    "like shares. Drop the %."
                 )
             read, ambiguous = numbers.parsed(values, mark, doubtful, percent)
             unread = (read.is_null() & values.is_not_null()).arg_true()
@@ -163,7 +164,10 @@ def _typed(cells: Cells, columns: Collection[Column], mark: str | None) -> Table
 
 def _unread(column: Column, text: str, ambiguous: bool) -> str:
     if ambiguous:
-        return f"{column.name} {text!r} has two readings, as its mark may be a decimal one or not. Give --decimal."
+        return (
+            f"{column.name} {text!r} has two readings, as its mark may be a "
+            "decimal one or not. Give --decimal."
+        )
     return column.complaint(text)
 
 

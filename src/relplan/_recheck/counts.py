@@ -61,7 +61,7 @@ def fixed(row: Row, given: Collection[str]) -> Iterator[str]:
     good, bad = two_lots(row, row["time_ratio"])
     n, k = row["n"], row["k"]
     alpha, beta = row["alpha"] * (1 - good.slack), row["beta"] * (1 - good.slack)
-    most = min(row["max_n"], row.get("lot_size") or math.inf)
+    most = min(row["max_n"], row.get("lot_size") or row["max_n"])
     if row["consumer_risk"] is not None:
         yield from check_risks(row, good, bad)
         most = n - 1
@@ -86,7 +86,7 @@ def fixed(row: Row, given: Collection[str]) -> Iterator[str]:
 def _first_plan(
     good: Lots, bad: Lots, alpha: float, beta: float, most: int
 ) -> tuple[int, int] | None:
-    """Raise n to what the consumer needs and k to what the producer needs, until both are content."""
+    """Raise n to what the consumer needs and k to what the producer needs, in turn."""
     n, k = 1, 0
     while (n := least(lambda n, k=k: bad.accept(k, n) <= beta, n, most)) <= most:  # type: ignore[misc]
         needed = least(lambda k, n=n: good.reject(k, n) <= alpha, k, n)  # type: ignore[misc]
@@ -153,7 +153,8 @@ def group(row: Row, given: Collection[str]) -> Iterator[str]:
         lots = lots_of(row, lambda s: unit_mean(row["dist"], s), time_ratio / mean_ratio, True)
         (p, q, _), k = lots.guesses[0], np.arange(size)
         fails = special.betainc(k + 1, size - k, p)
-        return np.where(fails < 0.5, np.log1p(-fails), np.log(special.betainc(size - k, k + 1, q)))
+        passes = special.betainc(size - k, k + 1, q)
+        return np.asarray(np.where(fails < 0.5, np.log1p(-fails), np.log(passes)))
 
     good, bad = log_pass(row["time_ratio"], row["mean_ratio"]), log_pass(row["time_ratio"], 1)
     groups, k = row["groups"], row["k"]

@@ -238,7 +238,7 @@ def _fields(
 def _cells(
     family: Family, rows: pl.DataFrame, given: list[str], fields: list[str]
 ) -> tuple[list[Cell], tuple[int, str] | None]:
-    """A cell for each row, rounded safely; and the index and procedure of a row to use as an example."""
+    """A cell for each row, rounded safely; and the index and procedure of an example."""
     statuses = np.broadcast_to(
         encoded_series(family.columns["status"], rows["status"]), rows.height
     )
@@ -275,8 +275,9 @@ def _directions(axes: Axes, fields: list[str]) -> str:
     ]
     return (
         (f"Find {'; then '.join(steps)}. " if steps else "")
-        + f"The cell gives {', '.join(fields)}. A solved time is rounded so that the plan as printed "
-        "keeps its risks. Do not interpolate between cells: a plan between two good ones can break a risk."
+        + f"The cell gives {', '.join(fields)}. A solved time is rounded so that the plan as "
+        "printed keeps its risks. Do not interpolate between cells: a plan between "
+        "two good ones can break a risk."
     )
 
 

@@ -149,7 +149,7 @@ def plot_heatmap(
         axis.set_ticks(places, [shown(labels[place]) for place in places], fontsize=8.5)
     if max(values.shape) <= _MOST_TICKS:
         for row, column in np.argwhere(~np.isnan(values)):
-            colour = "black" if image.norm(values[row, column]) > 0.55 else "white"
+            colour = "black" if np.asarray(image.norm(values[row, column])) > 0.55 else "white"
             axes.text(
                 column,
                 row,

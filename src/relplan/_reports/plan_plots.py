@@ -40,7 +40,8 @@ def _several(
         for name, value in rows[0].items()
         if all(row.get(name) == value for row in rows)
     }
-    own, asked = [], {}
+    own: list[str] = []
+    asked: dict[str, Any] = {}
     for plan, row in zip(listing, rows, strict=True):
         family = family_named(plan.family)
         stated = [name for name in family.headline if family.columns[name].role is not Role.RESULT]

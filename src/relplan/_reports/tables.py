@@ -50,7 +50,7 @@ def choose_axes(
     fields: int,
     chosen: Mapping[str, Sequence[str] | None],
 ) -> Axes:
-    """The user's choice of rows, columns and pages, with the other varying axes placed by default."""
+    """The user's choice of rows, columns and pages, and a default place for each other axis."""
     named = [name for names in chosen.values() for name in names or ()]
     for name in named:
         if name not in sizes:
