@@ -74,6 +74,10 @@ def test_a_row_without_a_plan_has_nulls_and_keeps_what_was_given():
         "time ratio",
         "alhpa",
         "distribution",
+        "Alpha risk",
+        "Consumer's risk",
+        "producer_risk",
+        "Test time ratio",
         "N",
         "time",
         "beta (%)",
@@ -147,3 +151,15 @@ def test_progress_counts_every_row():
     )
     assert len(calls) > 1
     assert calls[-1] == (500, 500)
+
+
+def test_a_users_own_status_is_not_replaced_in_silence(caplog):
+    solved = relplan.solve("fixed", {"r0": 0.98, "r1": 0.9, "status": "released"})
+    assert "replaced by results of the same name: status" in caplog.text
+    caplog.clear()
+    relplan.solve("fixed", solved)
+    assert caplog.text == ""
+
+
+def test_a_named_pandas_index_passes_through():
+    assert relplan.solve("fixed", pd.DataFrame(ROWS).set_index("part"))["part"][0] == "007"

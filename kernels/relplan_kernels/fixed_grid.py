@@ -49,10 +49,17 @@ def _next_consumer_step(
 
 
 @kernel
-def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) -> None:
-    """out[:, s, i, j] is the `Answer` for producers[s, i] against consumers[s, j].
+def crossed_rows(
+    stop: Flag,
+    out: Floats,
+    producers: Floats,
+    consumers: Floats,
+    places: tuple[Floats, Floats, Floats],
+) -> None:
+    """The `Answer` for producers[s, i] against consumers[s, j], for each s, i and j.
 
-    Each side is (p, q, d, limit). A row that is too long or too close to call is UNDECIDED.
+    Each side is (p, q, d, limit). The answer's row of `out` is the sum of the `places` of s, i and
+    j. A row that is too long or too close to call is UNDECIDED.
     """
     count = consumers.shape[1]
     by_n = np.zeros((MOST_N, 3))
@@ -103,5 +110,5 @@ def crossed_rows(stop: Flag, out: Floats, producers: Floats, consumers: Floats) 
                         if by_n[n, 0] == k:
                             answer = settled(float(n), float(k), *risks, alpha, beta, float(n))
                         break
-                for field in range(5):
-                    out[field, s, i, j] = answer[field]
+                row = int(places[0][s] + places[1][i] + places[2][j])
+                out[0, row], out[1, row], out[2, row], out[3, row], out[4, row] = answer

@@ -59,7 +59,7 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
     shape = np.broadcast(*columns).shape or (1,)
     if math.prod(shape) < fixed_lanes.LANES:
         return over_rows(fixed.smallest_plan_rows, 5, *columns)
-    fast = (*good[:2], *bad[:2], good[2], alpha, beta)
+    fast = (*good[:2], *bad[:2], good[2], alpha, np.broadcast_to(beta, shape))
     producer, consumer = _varying(shape, *good, alpha), _varying(shape, *bad, beta)
     dimensions = set(range(len(shape)))
     groups = [producer & consumer, dimensions - consumer, consumer - producer]
@@ -71,13 +71,19 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
             own = [1 if axis in without else size for axis, size in enumerate(shape)]
             return _table(values, own, order).reshape(shared, -1, len(values))
 
-        out = np.empty((5, shared, producers, consumers))
+        rows = np.arange(float(math.prod(shape))).reshape(shape)
+        places = tuple(
+            rows[
+                tuple(slice(None) if axis in group else 0 for axis in sorted(dimensions))
+            ].flatten()
+            for group in groups
+        )
+        out = np.empty((5, *shape))
         sides = side(groups[2], *good, alpha), side(groups[1], *bad, beta)
-        call(fixed_grid.crossed_rows, out, *sides)
-        out = _restored(out, shape, order)
+        call(fixed_grid.crossed_rows, out.reshape(5, -1), *sides, places)
         _settle(out, fixed_jumps.jumps_rows, fast, least=fixed_jumps.LANES)
     else:
-        out = over_rows(fixed_jumps.jumps_rows, 5, *fast[:-1], np.broadcast_to(beta, shape))
+        out = over_rows(fixed_jumps.jumps_rows, 5, *fast)
     _settle(out, fixed_lanes.lanes_rows, fast, least=fixed_lanes.LANES)
     if np.fmax.reduce(out[1], axis=None) > most.min():
         out[0][(out[0] == OK) & (out[1] > most)] = UNDECIDED

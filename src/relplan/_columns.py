@@ -21,6 +21,18 @@ from relplan._errors import InputError
 
 Value = float | int | str
 
+_FILLERS = {
+    "risk",
+    "level",
+    "limit",
+    "value",
+    "param",
+    "parameter",
+    "factor",
+    "type",
+    "test",
+    "lot",
+}
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?)\s*(%?)", re.ASCII)
 
 
@@ -150,6 +162,8 @@ def refuse_near_misses(names: Collection[str], columns: Collection[Column]) -> N
     """Refuse a pass-through column that looks like an input for which a default would stand in."""
     known = {column.name for column in columns}
     absent = [c for c in columns if c.name not in names and c.role is not Role.RESULT]
+    if "status" not in names:  # never solved, so a producer_risk in it is probably a limit
+        known -= {"producer_risk", "consumer_risk"}
     for name in names:
         for column in absent:
             if name not in known and _looks_like(normal_name(name), column):
@@ -161,7 +175,9 @@ def refuse_near_misses(names: Collection[str], columns: Collection[Column]) -> N
 
 def _looks_like(word: str, column: Column) -> bool:
     word = re.sub(r"[(\[].*[)\]]$", "", word).strip("_")  # a unit, as in "time (h)"
-    if word in column.mistaken_as:
+    word = re.sub(r"['\u2019]s", "", word)
+    core = "_".join(part for part in word.split("_") if part not in _FILLERS)
+    if {word, core} & {column.name, *column.mistaken_as}:
         return True
     word, name = word.replace("_", ""), column.name.replace("_", "")
     slips = 0 if len(name) < 4 else 1 if len(name) < 8 else 2

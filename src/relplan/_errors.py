@@ -25,6 +25,6 @@ def optional_module(name: str, extra: str, purpose: str) -> ModuleType:
         return import_module(name)
     except ImportError as error:
         raise InputError(
-            f"{purpose} needs the {name} package, which is not installed. "
+            f"{purpose} needs the {name.partition('.')[0]} package, which is not installed. "
             f"Install relplan with its [{extra}] or [all] extra."
         ) from error

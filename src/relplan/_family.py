@@ -71,6 +71,8 @@ class Audit:
     """The column that the best plan has least of."""
     time: str | None = None
     """The column that a printed table has rounded."""
+    restated: tuple[tuple[str, str], ...] = ()
+    """Pairs of a column that must not bind another plan, and the input that makes it so."""
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ def as_frame(rows: Any) -> pl.DataFrame:
         if isinstance(rows, Mapping):
             return _broadcast(rows)
         if type(rows).__module__.partition(".")[0] == "pandas":
+            rows = rows.reset_index() if any(rows.index.names) else rows
             return pl.DataFrame(pl.from_pandas(rows))  # NaN is how pandas spells an empty cell
         if hasattr(rows, "__arrow_c_stream__"):
             return pl.DataFrame(rows)

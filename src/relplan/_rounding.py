@@ -1,5 +1,6 @@
 """Round solved values for print, so that the plan as printed still keeps its risks."""
 
+import itertools
 from collections.abc import Collection
 
 import numpy as np
@@ -49,6 +50,8 @@ def as_printed(family: Family, solved: Block, given: Collection[str]) -> Results
         exact = solve_here(family, solved)
     printed = {name: np.array(np.broadcast_to(each, solved.dims)) for name, each in exact.items()}
     values = printed | solved.columns
+    # If a time was solved for with something else, a finer time leaves that room to be rounded.
+    time = family.audit and family.audit.time
     rounding = [
         c
         for c in family.columns.values()
@@ -59,12 +62,16 @@ def as_printed(family: Family, solved: Block, given: Collection[str]) -> Results
         [c for c in rounding if c.stands_for],
     ):
         pending = (printed["status"] < INFEASIBLE) & bool(columns)
-        for digits in range(LEAST_DIGITS, _MOST_DIGITS + 1):
+        for digits, finer in itertools.product(
+            range(LEAST_DIGITS, _MOST_DIGITS + 1), (0, 2)[: len(columns)]
+        ):
             if not pending.any():
                 break
             trial = {
                 c.name: _rounded(
-                    np.broadcast_to(values[c.name], solved.dims)[pending], digits, c.rounds == "up"
+                    np.broadcast_to(values[c.name], solved.dims)[pending],
+                    digits + finer * (c.name == time),
+                    c.rounds == "up",
                 )
                 for c in columns
             }

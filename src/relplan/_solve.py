@@ -1,5 +1,6 @@
 """Many plans in memory: a list of requirements, or every combination of a grid."""
 
+import logging
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,7 +15,7 @@ from relplan._columns import Column
 from relplan._engine import Progress, broken_rules, make_block, solve_block
 from relplan._errors import InputError
 from relplan._families import family_named
-from relplan._family import Family
+from relplan._family import STATUSES, Family
 from relplan._files.read import user_table
 from relplan._frames import RowNumbers, checked_series, refuse_rows
 from relplan._grid import Grid, GridSource, as_grid, grid_block
@@ -49,6 +50,7 @@ def solve_frame(
 ) -> pl.DataFrame:
     threads = thread_count(threads)
     given = checked_series(frame, family.columns.values(), row_numbers, threads)
+    _warn_of_replaced(family, frame)
     block = series_block(family, given, frame.height)
     _refuse_broken_rows(family, block, row_numbers)
     values = block.columns | solve_block(family, block, threads, progress=progress)
@@ -70,6 +72,17 @@ def series_block(family: Family, given: Mapping[str, pl.Series], rows: int) -> B
     """A block from checked series."""
     inputs = (column for column in family.inputs.values() if column.name in given)
     return make_block(family, {c.name: encoded_series(c, given[c.name]) for c in inputs}, (rows,))
+
+
+def _warn_of_replaced(family: Family, frame: pl.DataFrame) -> None:
+    results = [
+        name for name in frame.columns if name in family.columns.keys() - family.inputs.keys()
+    ]
+    was_solved = "status" in results and set(map(str, frame["status"].head(100))) <= {*STATUSES}
+    if results and not was_solved:
+        logging.getLogger("relplan").warning(
+            "These columns are replaced by results of the same name: %s.", ", ".join(results)
+        )
 
 
 def _refuse_broken_rows(family: Family, block: Block, row_numbers: RowNumbers | None) -> None:

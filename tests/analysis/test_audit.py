@@ -80,3 +80,17 @@ def test_the_command_fails_only_for_an_unsafe_plan(cli, tmp_path):
     ]:
         (tmp_path / "plans.csv").write_text(f"r0,r1,n,k\n0.98,0.9,{rows}\n")
         assert cli("audit fixed", tmp_path / "plans.csv").status == status
+
+
+def test_plans_chosen_by_a_tolerance_are_judged_by_it():
+    rows = {"fraction": 0.1, "life": 1, "tolerance": 0.02, "shape": 2, "n": [35, 500, 5, 5]}
+    judged = relplan.audit("blife", rows | {"time": [1, 1, 2.619, 2.5]})
+    assert judged["verdict"].to_list() == ["optimal", "wasteful", "optimal", "unsafe"]
+
+
+def test_slack_forgives_only_the_time():
+    plan = {"r0": 0.98, "r1": 0.88, "shape": 2, "life": 10, "n": 100, "k": 6, "time": 10}
+    costs = {"unit_cost": 1, "time_cost": 5, "setup_cost": 1e5}
+    assert relplan.audit("optimal", plan | costs)["verdict"][0] == "wasteful"
+    sizes = {"fraction": 0.001, "life": 1, "time": 1, "confidence": 0.9, "n": 2303}
+    assert relplan.audit("blife", sizes)["verdict"][0] == "wasteful"

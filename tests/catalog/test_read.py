@@ -9,7 +9,7 @@ import pytest
 
 import relplan
 from relplan._catalog.layout import PartName, checksum
-from support import DATA, GRID, assert_same_plans, python
+from support import DATA, GRID, ROOT, assert_same_plans, python
 
 ONE = {"dist": "weibull", "shape": 1, "r0": 0.98, "r1": 0.9, "dispersion": 0.004, "beta": 0.1}
 
@@ -213,3 +213,14 @@ def test_verify_finds_wrong_risks_and_false_claims_of_no_plan(catalog):
     problems = " ".join(relplan.verify(catalog, sample=None).problems)
     assert "consumer_risk is" in problems
     assert "tells the two lots apart" in problems
+
+
+def test_a_look_up_never_returns_altered_rows(catalog):
+    flip_a_byte(min(catalog.iterdir()))
+    with pytest.raises(relplan.InputError, match="does not match its checksum"):
+        relplan.lookup(catalog, **ONE)
+
+
+def test_an_input_that_others_imply_names_the_value_that_it_has():
+    with pytest.raises(relplan.NoPlanError, match=r"nearest grid value is 3\.659"):
+        relplan.lookup(ROOT / "tables" / "fernandez-matched", dist="gamma", shape=2)

@@ -12,7 +12,7 @@ import pytest
 import relplan
 from relplan._columns import Role
 from relplan._families import NAMES, family_named
-from support import close_row, log_uniform
+from support import assert_same_plans, close_row, log_uniform
 
 every_family = pytest.mark.parametrize("family", [*map(family_named, NAMES)], ids=NAMES)
 
@@ -95,3 +95,44 @@ def test_a_printed_time_keeps_both_risks_with_more_digits_where_needed():
         assert relplan.mtbf(**asked, k=plan.k, time=float(printed)).status == "ok"
         longest = max(longest, len(printed))
     assert longest > 6
+
+
+@pytest.mark.parametrize(
+    ("family", "axes"),
+    [
+        (
+            "blife",
+            {
+                "mean_life": 1,
+                "time": 0.5,
+                "confidence": 0.9,
+                "shape": 2,
+                "shape_max": [1, 6, 5, 4, 3, 2.5],
+            },
+        ),
+        (
+            "fixed",
+            {
+                "r0": 0.98,
+                "r1": 0.9,
+                "n": 160,
+                "k": 7,
+                "dispersion": 0.002,
+                "dispersion_max": [0, 0.012, 0.011, 0.01, 0.009, 0.008],
+            },
+        ),
+        ("fixed", {"r0": 0.98, "r1": 0.9, "dispersion": 0.005, "dispersion_max": [0, 0.01, 0.02]}),
+        ("fixed", {"r0": 0.98, "r1": 0.9, "max_n": range(1, 200)}),
+        (
+            "optimal",
+            {"r0": 0.98, "r1": 0.9, "unit_cost": 1, "time_cost": 9, "n": 12, "k": [1, 3, 12]},
+        ),
+    ],
+)
+def test_a_grid_with_one_axis_agrees_with_its_list(family, axes):
+    table = relplan.table(relplan.Grid(family, axes), threads=1)
+    assert_same_plans(table, relplan.solve(family, table.select(*axes), threads=3))
+
+
+def test_two_solved_quantities_are_both_printed_short():
+    assert "total time of 1365.08," in str(relplan.mtbf(scheme="20-11", min_mtbf=100))

@@ -224,3 +224,9 @@ def test_the_worst_dispersion_can_lie_inside_the_range():
     )
     assert worst == close(oracle.sf(3, 60, 0.02, peak))
     assert worst > 2 * max(relplan.fixed(**plan, dispersion=d).producer_risk for d in (0, 5))
+
+
+def test_a_range_of_shapes_can_make_the_two_lots_overlap():
+    with pytest.raises(relplan.NoPlanError, match="Narrow the range") as error:
+        relplan.fixed(r0=0.95, r1=0.9, shape_max=3, time_ratio=2)
+    assert error.value.status == "infeasible"

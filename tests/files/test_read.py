@@ -4,6 +4,7 @@ import datetime
 import openpyxl
 import polars as pl
 import pytest
+import xlsxwriter
 
 import relplan
 from support import assert_same_plans
@@ -161,3 +162,16 @@ def test_tables_on_two_sheets_need_a_choice(cli, tmp_path):
     book.save(tmp_path / "list.xlsx")
     assert "Pick one with --sheet" in cli("solve fixed", tmp_path / "list.xlsx").err
     assert "\n0.99,0.9," in cli("solve fixed --sheet Later", tmp_path / "list.xlsx").out
+
+
+def test_a_placeholder_for_a_formulas_value_is_not_read_as_zero(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "list.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["r0", "r1", "dispersion"])
+        sheet.write_row(1, 0, [0.98, 0.9, "=6/1000"])
+    with pytest.raises(relplan.InputError, match="never calculated"):
+        relplan.solve("fixed", tmp_path / "list.xlsx")
+
+
+def test_a_note_without_a_heading_passes_through(solved):
+    assert solved("r0,r1,,\n0.98,0.9,,x\n0.99,0.9\n")["column_4"].to_list() == ["x", None]

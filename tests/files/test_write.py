@@ -59,3 +59,18 @@ def test_a_failed_write_leaves_the_old_output(listing, ending, tmp_path):
     failed = python(script, listing, out)
     assert (failed.returncode, "Traceback" in failed.stderr, out.read_text()) == (2, False, "old")
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_what_only_parquet_can_hold_is_refused_elsewhere(cli, tmp_path):
+    pl.DataFrame({"r0": [0.98], "r1": [0.9], "id": [b"ab"]}).write_parquet(tmp_path / "in.parquet")
+    outputs = [(), ("-o", tmp_path / "out.json"), ("-o", tmp_path / "out.parquet")]
+    assert [cli("solve fixed", tmp_path / "in.parquet", *out).status for out in outputs] == [
+        2,
+        2,
+        0,
+    ]
+
+
+def test_nothing_is_written_into_a_catalog(listing, catalog, grid_file, cli):
+    assert cli("solve fixed", listing, "-o", catalog / "out.csv").status == 2
+    assert cli("sweep", grid_file, "-o", catalog / "inner").status == 2

@@ -12,7 +12,7 @@ from relplan._columns import Column, Role
 from relplan._engine import Progress, broken_rules, row_at, solve_block
 from relplan._errors import InputError
 from relplan._families import family_named
-from relplan._family import OK, TIE, Audit, Family
+from relplan._family import INFEASIBLE, OK, Family
 from relplan._files.read import user_table
 from relplan._frames import ROWS_LISTED, RowNumbers, bad_rows_error
 from relplan._series import encoded_series, frame_of, series
@@ -31,9 +31,8 @@ def audit(
 
     `rows` is a table, as for `solve`, or a file. A plan is `unsafe` if it breaks a risk,
     `wasteful` if a smaller or cheaper one keeps both, and otherwise `optimal`. `slack` forgives
-    rounding: a time within that share of one that keeps the risks, or an excess cost of that share.
-    Whole numbers are not rounded in print, so `fixed` plans get no slack. A row with no plan at
-    all gets no verdict.
+    the rounding of a printed time: the plan is judged at the kindest time within that share of it.
+    A row with no plan at all gets no verdict.
     """
     declared, slack = family_named(family), float(SLACK.check(slack))
     if not (terms := declared.audit):
@@ -50,13 +49,24 @@ def audit(
     blank = np.asarray(absent[: len(terms.chosen)].all(axis=0))
     _refuse_unjudgeable(declared, block, needed, absent & ~blank, blank, row_numbers)
 
-    best = _solved(declared, block.replace(**dict.fromkeys(terms.chosen, math.nan)))
+    restated = {
+        name: np.where(block.has(by), math.nan, block.columns[name]) for name, by in terms.restated
+    }
+    best = _solved(declared, block.replace(**restated, **dict.fromkeys(terms.chosen, math.nan)))
     effort = encoded_series(declared.columns[terms.effort], solved[terms.effort])
-    allowed = best[terms.effort] * (TIE + (slack if terms.time else 0))
-    wasteful = (best["status"] == OK) & (effort > allowed)
     safe = (solved["status"] == "ok").to_numpy()
     if terms.time:
-        safe = safe | _forgiven(declared, terms, block, slack)
+        stated = {name for name, by in terms.restated if name != by and name in frame.columns}
+        block = block.replace(
+            **{name: each for name, each in restated.items() if name not in stated}
+        )
+        printed = block.columns[terms.time]
+        shortest = _solved(declared, block.replace(**{terms.time: math.nan}))
+        shorter = _solved(declared, block.replace(**{terms.time: printed * (1 - slack)}))
+        near = (shortest["status"] == OK) & (np.abs(printed / shortest[terms.time] - 1) <= slack)
+        safe = safe | near | (shorter["status"] == OK)
+        effort = np.where(shorter["status"] < INFEASIBLE, shorter[terms.effort], effort)
+    wasteful = (best["status"] == OK) & (effort > best[terms.effort] * (1 + 1e-9))
     verdict = np.where(blank, np.nan, np.where(safe, wasteful, 2.0))
     added = [
         series(declared.columns[name], best[name], block.dims).alias(f"best_{name}")
@@ -68,16 +78,6 @@ def audit(
 
 def _solved(family: Family, block: Block) -> dict[str, Floats]:
     return solve_block(family, block, thread_count(None))
-
-
-def _forgiven(family: Family, terms: Audit, block: Block, slack: float) -> Mask:
-    """Whether the plan keeps its risks at some time within `slack` of the printed one."""
-    name = str(terms.time)
-    printed = block.columns[name]
-    shortest = _solved(family, block.replace(**{name: math.nan}))
-    near = (shortest["status"] == OK) & (np.abs(printed / shortest[name] - 1) <= slack)
-    shorter = _solved(family, block.replace(**{name: printed * (1 - slack)}))
-    return np.asarray(near | (shorter["status"] == OK))
 
 
 def _refuse_unjudgeable(

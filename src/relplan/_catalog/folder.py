@@ -38,7 +38,7 @@ def survey(location: Location) -> Catalog:
     entries = sorted(path.iterdir())
     found, problems = {}, []
     for entry in entries:
-        if entry.suffix == ".parquet":
+        if entry.suffix == ".parquet" and not entry.name.startswith("."):
             try:
                 footer = footer_of(entry)
             except READ_ERRORS:
@@ -75,6 +75,14 @@ def open_whole(location: Location) -> tuple[Layout, dict[int, Path]]:
             + "Copy it afresh, or sweep it again with overwrite."
         )
     return catalog.layout, dict(sorted(catalog.parts.items()))
+
+
+def refuse_inside_catalog(path: Path) -> None:
+    folder = path.resolve().parent
+    if folder.is_dir() and any(map(PartName.of, folder.glob("part-*"))):
+        raise InputError(
+            f"{path} is inside the catalog {folder.name}, which may hold only its parts."
+        )
 
 
 def beside(path: Path, purpose: str) -> Path:

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from relplan._catalog.folder import Location, open_whole
-from relplan._catalog.layout import Layout
+from relplan._catalog.layout import Layout, is_unaltered
 from relplan._catalog.parquet import READ_ERRORS, read_rows, scan_files
 from relplan._columns import Column, Role, Value, unknown_name
 from relplan._errors import InputError, NoPlanError
@@ -18,6 +18,9 @@ from relplan._family import STATUSES, Family
 from relplan._forks import require_engine
 from relplan._grid import Grid
 from relplan._rounding import shown
+
+_MOST_LOOKED_AT = 100_000
+_MOST_NAMED = 4
 
 
 def scan(catalog: Location) -> pl.LazyFrame:
@@ -60,20 +63,21 @@ def select(
 
     paths = [path for part, path in parts.items() if may_match(part)]
     with _reading(catalog):
+        for path in paths:
+            if not is_unaltered(path):
+                raise ValueError(f"{path.name} does not match its checksum")
         rows = read_rows(paths, conditions, most_rows)
     for name in others:
-        column = family.columns[name]
-        unset = name not in stored or (rows.is_empty() and column.role is Role.OPTIONAL)
+        if name in stored and (rows.height or family.columns[name].role is not Role.OPTIONAL):
+            continue
+        held: list[Any] = [family.columns[name].default]
+        if name in stored:  # its default, or what other inputs imply
+            on_axes = {axis: conditions[axis] for axis in places}
+            held = list(set(read_rows(paths, on_axes, _MOST_LOOKED_AT)[name].to_list()))
+        held = sorted(each for each in held if each is not None)
         for value in wanted[name]:
-            if unset and (column.default is None or not _same(value, column.default)):
-                raise _off_grid(
-                    family,
-                    grid,
-                    wanted,
-                    name,
-                    value,
-                    [column.default] * (column.default is not None),
-                )
+            if not any(_same(value, each) for each in held):
+                raise _off_grid(family, grid, wanted, name, value, held[:_MOST_NAMED])
     return layout, rows
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from relplan._catalog import cluster, staging
-from relplan._catalog.folder import Location
+from relplan._catalog.folder import Location, refuse_inside_catalog
 from relplan._catalog.layout import Layout
 from relplan._catalog.parts import write_parts
 from relplan._engine import Progress
@@ -38,6 +38,7 @@ def sweep(
     layout = Layout.of(as_grid(grid))
     threads = thread_count(1 if client is not None and threads is None else threads)
     path = Path(out).resolve()
+    refuse_inside_catalog(path)
     if not overwrite and staging.is_finished(path, layout, overwrite):
         _log.info("%s already holds this grid's catalog. Nothing to do.", out)
         return Path(out)

@@ -65,7 +65,11 @@ def verify(
     """
     size = None if sample is None else int(SAMPLE.check(sample))
     found = survey(catalog)
-    foreign = (entry.name for entry in found.strangers if entry.suffix != ".parquet")
+    foreign = (
+        entry.name
+        for entry in found.strangers
+        if entry.suffix != ".parquet" or entry.name[0] == "."
+    )
     problems = [
         *found.problems,
         *(f"{name} is foreign: a catalog holds only its parts." for name in foreign),

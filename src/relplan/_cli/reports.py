@@ -11,7 +11,7 @@ import relplan
 from relplan._analysis.arguments import EVIDENCE
 from relplan._cli.common import add_command, add_filters, add_flags, filters, flag_values, note
 from relplan._cli.files import add_file, source
-from relplan._errors import InputError
+from relplan._errors import InputError, NoPlanError
 from relplan._families import NAMES, family_named
 from relplan._plan import Plan, plan_of, solve_one
 from relplan._reports.canvas import MOST_LINES
@@ -159,7 +159,9 @@ def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
         layout, rows = select(
             options.catalog, {"status": ["ok", "risk_exceeded"]} | filters(options), MOST_LINES + 1
         )
-        if not 0 < rows.height <= MOST_LINES:
+        if rows.is_empty():
+            raise NoPlanError("No matching row of the catalog has a plan.", "off_grid")
+        if rows.height > MOST_LINES:
             raise InputError(
                 f"Select from 1 to {MOST_LINES} plans of the catalog, with name=value."
             )

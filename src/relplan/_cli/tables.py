@@ -16,8 +16,11 @@ ROWS_SHOWN = 40
 
 def print_table(family: Family, rows: "pl.DataFrame") -> None:
     if not sys.stdout.isatty():
-        sys.stdout.flush()
-        rows.write_csv(sys.stdout.buffer)
+        from relplan._files.write import refuse_unwritable
+
+        refuse_unwritable(rows)
+        for place, batch in enumerate(rows.iter_slices(100_000)):
+            sys.stdout.buffer.write(batch.write_csv(include_header=not place).encode())
         return
 
     def text(name: str, value: object) -> str:

@@ -201,7 +201,7 @@ FAMILY = Family(
     headline=("n", "k", "time", "fraction", "life", "confidence"),
     rows=("fraction", "k", "n", "time"),
     across=("shape", "confidence"),
-    audit=Audit(("n",), effort="n", time="time"),
+    audit=Audit(("n",), effort="n", time="time", restated=(("confidence", "tolerance"),)),
     rules=(
         Rule(
             _too_many_unknowns,

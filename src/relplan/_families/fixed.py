@@ -101,6 +101,14 @@ def explain(row: Row) -> str:
             f"A rejectable lot of {row['lot_size']:,} holds no more than k={row['k']} bad units, "
             "so it always passes. Lower k, or leave it out."
         )
+    alike = row_block(FAMILY, row, dispersion=0, dispersion_max=np.nan, max_n=1)
+    if solve_here(FAMILY, alike)["status"].item() == INFEASIBLE:
+        return (
+            f"No plan can separate {points} for every shape up to "
+            f"{number(row['shape_max'])}: at some "
+            "shape a good lot fails more often than a bad one does at another. Narrow the range, "
+            "or bring the test time closer to the life."
+        )
     most = row.get("dispersion_max") or row["dispersion"]
     return (
         f"No plan can separate {points} at dispersion {number(most)}: lots vary too much, whatever "

@@ -34,7 +34,7 @@ def highest(
         return np.where(share <= 0, low, np.where(share >= 1, high, inside))
 
     stride = 1 / np.fmax(np.ceil(span / _SCAN_STEP), 4)
-    steps = np.arange(round(1 / stride.min()) + 1).reshape(-1, *[1] * first.ndim)
+    steps = np.arange(round(1 / stride.min()) + 1).reshape(-1, *[1] * max(first.ndim, span.ndim))
     shares = np.broadcast_to(steps * stride, (len(steps), *np.broadcast(first, span).shape))
     scan = np.where(shares < 1 + stride / 2, height(place(shares)), -np.inf)
     edge = np.full_like(scan[:1], -np.inf)

@@ -233,7 +233,7 @@ FAMILY = Family(
     headline=("k", "time", "discrimination", "accept_prob"),
     rows=("scheme", "discrimination", "k"),
     across=("alpha", "beta"),
-    audit=Audit(("k", "time"), effort="time", time="time"),
+    audit=Audit(("k", "time"), effort="time", time="time", restated=(("scheme", "scheme"),)),
     rules=(
         Rule(
             lambda b: ~(b.has("discrimination") | b.has("k") | b.has("time")),

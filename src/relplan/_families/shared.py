@@ -12,8 +12,20 @@ from relplan._rounding import figure, number
 MOST_N = 10**8
 DISTS = ("weibull", "gamma", "lognormal", "exponential")
 
-ALPHA = Column("alpha", "Limit on the producer's risk", "(0, 0.5]", default=0.05)
-BETA = Column("beta", "Limit on the consumer's risk", "(0, 0.5]", default=0.1)
+ALPHA = Column(
+    "alpha",
+    "Limit on the producer's risk",
+    "(0, 0.5]",
+    default=0.05,
+    mistaken_as=("producer_risk", "\N{GREEK SMALL LETTER ALPHA}"),
+)
+BETA = Column(
+    "beta",
+    "Limit on the consumer's risk",
+    "(0, 0.5]",
+    default=0.1,
+    mistaken_as=("consumer_risk", "\N{GREEK SMALL LETTER BETA}"),
+)
 DIST = Column(
     "dist",
     "Lifetime law",

@@ -41,6 +41,8 @@ def _smallest(block: Block) -> Results:
     good, bad = both_lots(block)
     limits, most = (block.alpha, block.beta), _most(block)
     answer = smallest_plans((*good[:2], good.d_max), (*bad[:2], good.d_max), *limits, most)
+    if not block.lacks("shape_max"):  # the worst good lot may fail more often than the best bad one
+        answer[0] = np.where(good.p > bad.p, INFEASIBLE, answer[0])
     # A plan for the whole range is a plan for any two dispersions in it. So carry on the search
     # from each plan that fails, at the dispersions where it fails, until one holds everywhere.
     while good.ranged:

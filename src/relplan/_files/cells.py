@@ -17,6 +17,7 @@ HEAD_ROWS = 100
 TYPED = "\0"
 """Starts a cell that a workbook holds as a number, whose spelling is therefore not in doubt."""
 
+_MOST_UNNAMED = 8  # columns after the last heading, which may hold notes
 _BATCH = 50_000
 
 
@@ -53,22 +54,23 @@ def collect(
 ) -> Cells:
     """Numbered rows as columns of trimmed text. Empty rows go, and a ragged row is an error."""
     named = max(place for place, heading in enumerate(headings) if heading.strip()) + 1
+    width = min(len(headings), named + _MOST_UNNAMED)
     numbers: list[int] = []
     ragged: list[tuple[int, str]] = []
 
     def even_rows() -> Iterable[Sequence[str]]:
         for number, cells in rows:
-            if len(cells) != named:
+            if len(cells) != width:
                 if not "".join(cells).strip() or (len(cells) == 1 and cells[0].startswith("#")):
                     continue
-                if len(cells) < named or "".join(cells[named:]).strip():
-                    ragged.append((number, _ragged(len(cells), named, separator)))
+                if len(cells) < named or "".join(cells[width:]).strip():
+                    ragged.append((number, _ragged(len(cells), width, separator)))
                     continue
-                cells = cells[:named]
+                cells = [*cells[:width], *[""] * (width - len(cells))]
             numbers.append(number)
             yield cells
 
-    schema = {str(place): pl.String for place in range(named)}
+    schema = {str(place): pl.String for place in range(width)}
     even, batches = iter(even_rows()), [pl.DataFrame(schema=schema)]
     while batch := list(itertools.islice(even, _BATCH)):
         batches.append(pl.DataFrame(batch, schema, orient="row"))
@@ -81,7 +83,7 @@ def collect(
         .filter(pl.any_horizontal(pl.exclude("number").is_not_null()))
     )
     *columns, row_numbers = table.get_columns()
-    return Cells([heading.strip() for heading in headings[:named]], columns, row_numbers, separator)
+    return Cells([heading.strip() for heading in headings[:width]], columns, row_numbers, separator)
 
 
 def _ragged(cells: int, headings: int, separator: str) -> str:

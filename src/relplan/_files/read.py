@@ -147,6 +147,10 @@ def _typed(cells: Cells, columns: Collection[Column], mark: str | None) -> Table
                     "like shares. Drop the %."
                 )
             read, ambiguous = numbers.parsed(values, mark, doubtful, percent)
+            if percent and (read <= 0.01).all() and not values.str.ends_with("%").any():
+                logging.getLogger("relplan").warning(
+                    "Every value under %r is 1%% or less. If they are shares, drop the %%.", heading
+                )
             unread = (read.is_null() & values.is_not_null()).arg_true()
             problems += [(row, _unread(column, values[row], ambiguous[row])) for row in unread]
             values = read.scatter(unread, column.bounds[0]) if len(unread) else read

@@ -32,7 +32,10 @@ def read_workbook(
             chosen, top = _find_table(opened(True), source, columns, sheet)
             xml = archive.read(chosen._worksheet_path)
             formulas = opened(False)[chosen.title] if re.search(rb"<(\w+:)?f[ >/]", xml) else None
-            rows = itertools.islice(_with_merges(_texts(chosen, formulas), xml, top), top - 1, None)
+            stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+            rows = itertools.islice(
+                _with_merges(_texts(chosen, formulas, stale), xml, top), top - 1, None
+            )
             headings = [heading.removeprefix(TYPED) for heading in next(rows)[1]]
             padding = [""] * len(headings)
             return collect(
@@ -72,18 +75,16 @@ def _find_table(
     return found[0][1:]
 
 
-def _texts(sheet: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _texts(sheet: Any, formulas: Any, stale: bool = False) -> Iterator[tuple[int, list[str]]]:
+    """`stale`: a program wrote the file, and may have stored 0 in place of a formula's value."""
     for each in filter(None, (sheet, formulas)):
         each.reset_dimensions()  # some programs write a wrong size, which would cut the table short
     written = formulas.iter_rows() if formulas else itertools.repeat(())
     for number, (cells, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
         texts = [_text(cell) for cell in cells]
         for place, source in enumerate(sources):
-            if (
-                source.data_type == "f"
-                and cells[place].value is None
-                and cells[place].data_type == "n"
-            ):
+            unset = cells[place].value in (None, *[0] * stale) and cells[place].data_type == "n"
+            if source.data_type == "f" and unset:
                 texts[place] = f"{source.value} (a formula that was never calculated)"
         yield number, texts
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from relplan._catalog.folder import refuse_inside_catalog
 from relplan._errors import InputError, optional_module
 
 TABLE_FORMATS = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
@@ -32,9 +33,8 @@ def checked_output(
             f"Cannot write {out}: "
             + ("it is a folder." if path.is_dir() else "its folder does not exist.")
         )
+    refuse_inside_catalog(path)
     for source in map(Path, inputs):
-        if source.is_dir() and path.resolve().is_relative_to(source.resolve()):
-            raise InputError(f"{out} is inside the catalog, which may hold only its parts.")
         if path.exists() and source.exists() and path.samefile(source):
             raise InputError(f"{out} is the input, which is never overwritten. Name another file.")
     return path
@@ -56,7 +56,16 @@ def replacing(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def refuse_unwritable(frame: pl.DataFrame) -> None:
+    """Columns that came from Parquet may fit no other format."""
+    for name, dtype in frame.schema.items():
+        if dtype.is_nested() or dtype in (pl.Binary, pl.Object, pl.Duration):
+            raise InputError(f"The column {name!r} is of type {dtype}. Drop it, or write Parquet.")
+
+
 def write_table(frame: pl.DataFrame, path: Path) -> None:
+    if path.suffix.lower() != ".parquet":
+        refuse_unwritable(frame)
     with replacing(path) as temporary:
         match path.suffix.lower():
             case ".parquet":

@@ -12,6 +12,7 @@ from relplan._columns import Column, Role, Value, unknown_name
 from relplan._engine import decoded, row_at
 from relplan._errors import InputError
 from relplan._families import family_named
+from relplan._families.shared import count
 from relplan._family import INFEASIBLE, STATUS_MEANINGS, STATUSES, Family
 from relplan._reports.tables import (
     Axes,
@@ -58,7 +59,7 @@ class Book:
         """Everything that a page shows, as plain strings, lists and numbers."""
         return {
             "title": self.title,
-            "subtitle": f"{self.rows.height:,} test plans: {self.family.summary}",
+            "subtitle": f"{count(self.rows.height, 'test plan')}: {self.family.summary}",
             "version": f"relplan {__version__}",
             "notes": self.notes,
             "grid": self.grid,
@@ -229,7 +230,8 @@ def _fields(
         for name in family.headline
         if name in computed and family.columns[name].set_by not in axes
     ]
-    shown_by_default = [name for name in solved if rows[name].count()]
+    unsolved = not rows["status"].is_in(["ok", "risk_exceeded"]).any()
+    shown_by_default = [name for name in solved if rows[name].count() or unsolved]
     return list(
         chosen or shown_by_default or [n for n in computed if n.endswith("_risk")] or computed
     )
