@@ -59,7 +59,7 @@ def step(
     """P(X = k) and P(X > k) after one more unit, with k raised by one if it `rises`."""
     p, q, d = urn
     divisor = k + 1.0 if rises else n + 1.0 - k
-    share = at_k / ((p + q + n * d) * divisor)
+    share = at_k * (1.0 / ((p + q + n * d) * divisor))  # the division need not wait for at_k
     if rises:
         return share * (p + k * d) * (n + 1.0), risk - share * (p + k * d) * (n - k)
     return share * (q + (n - k) * d) * (n + 1.0), risk + share * (p + k * d) * divisor

@@ -20,17 +20,17 @@ MOST_N = 32768
 MOST_K = 1024
 _SUSPECT_K = 32  # from here on it pays to ask whether a plan exists at all
 _LEAST_P = 0.001  # below this the walk is long, and jumping is faster
+_UNKNOWN = -1  # the producer's k at an n that has not been reached, and at n = 0
 
 
 @inlined
-def _extend_producer(stairs: Floats, known: int, wanted: int, good: Urn, alpha: float) -> None:
-    """Fill stairs[n] = (k, P(X = k), risk) for n up to `wanted`."""
-    k, at_k, risk = stairs[known, 0], stairs[known, 1], stairs[known, 2]
-    for n in range(known, wanted):
-        rises = must_rise(float(n), k, at_k, risk, good, alpha * (1.0 + DRIFT))
-        at_k, risk = step(float(n), k, at_k, risk, good, rises)
-        k += rises
-        stairs[n + 1, 0], stairs[n + 1, 1], stairs[n + 1, 2] = k, at_k, risk
+def _next_producer_step(
+    n: float, k: float, at_k: float, risk: float, good: Urn, alpha: float
+) -> tuple[float, float, float]:
+    """(k, P(X = k), risk) at n + 1, from the same at n."""
+    rises = must_rise(n, k, at_k, risk, good, alpha * (1.0 + DRIFT))
+    at_k, risk = step(n, k, at_k, risk, good, rises)
+    return k + rises, at_k, risk
 
 
 @scalar
@@ -62,53 +62,59 @@ def crossed_rows(
     j. A row that is too long or too close to call is UNDECIDED.
     """
     count = consumers.shape[1]
-    by_n = np.zeros((MOST_N, 3))
-    by_n[0, 1] = 1.0
-    by_k = np.empty((MOST_K, count, 3))
-    known_k, bad_quantile = np.empty(count, np.int64), np.empty(count)
+    k_at, producer_risks = np.full(MOST_N + 1, _UNKNOWN, np.int32), np.empty(MOST_N)
+    # A consumer's staircase ends in n = 0, which sends a row that gets there to extend it.
+    n_at, consumer_risks = np.empty((MOST_K + 1, count), np.uint32), np.empty((MOST_K, count))
+    last_at_k, bad_quantile = np.empty(count), np.empty(count)
     for s in range(len(producers)):
         d = producers[s, 0, 2]
         for j in range(count):
-            known_k[j], bad_quantile[j] = 0, math.nan
+            n_at[0, j], bad_quantile[j] = 0, math.nan
         for i in range(producers.shape[1]):
             if stop[0]:
                 return
             good, alpha = (producers[s, i, 0], producers[s, i, 1], d), producers[s, i, 3]
-            known_n, good_quantile = 0, math.nan
+            known_n, reached, good_quantile = 0, (0.0, 1.0, 0.0), math.nan
             for j in range(count):
                 bad, beta = (consumers[s, j, 0], consumers[s, j, 1], d), consumers[s, j, 3]
-                backward = (
-                    bad[0] < good[0] and alpha + beta < 1.0
-                )  # as a cross grid with r0 < r1 has
+                backward = bad[0] < good[0] and alpha + beta < 1.0  # r0 < r1, in a cross grid
                 answer: Answer = no_plan(OVER_LIMIT if backward else UNDECIDED)
                 walkable = bad[0] > max(good[0], _LEAST_P) and min(good[0], bad[1], beta) > 1e-12
-                ask_at = -1 if d <= 1e-30 else 0 if crowded(good[0], bad[0], d) else _SUSPECT_K
-                for k in range(MOST_K if walkable and d >= 0.0 else 0):
-                    if k == ask_at:
+                k = 0
+                while walkable and d >= 0.0:
+                    if good_quantile >= bad_quantile[j]:
+                        answer = no_plan(INFEASIBLE)
+                        break
+                    while k_at[n_at[np.uint32(k), j]] > k:
+                        k += 1
+                    n = int(np.int64(n_at[k, j]))
+                    if k_at[n] != _UNKNOWN:
+                        if k_at[n] == k:
+                            risks = producer_risks[n], consumer_risks[k, j]
+                            answer = settled(float(n), float(k), *risks, alpha, beta, float(n))
+                        break
+                    if n >= MOST_N or k == MOST_K:
+                        break
+                    unasked = math.isnan(good_quantile) or math.isnan(bad_quantile[j])
+                    if unasked and d > 1e-30 and (k >= _SUSPECT_K or crowded(good[0], bad[0], d)):
                         if math.isnan(good_quantile):
                             good_quantile = -lower_quantile(mirrored(good), alpha)
                         if math.isnan(bad_quantile[j]):
                             bad_quantile[j] = lower_quantile(bad, beta)
-                        if good_quantile >= bad_quantile[j]:
-                            answer = no_plan(INFEASIBLE)
-                            break
-                    if k == known_k[j]:
+                        walkable = not math.isnan(good_quantile - bad_quantile[j])
+                    elif n == 0:
                         last = (0.0, 1.0, 1.0)
                         if k:
-                            last = by_k[k - 1, j, 0], by_k[k - 1, j, 1], by_k[k - 1, j, 2]
+                            last = float(n_at[k - 1, j]), last_at_k[j], consumer_risks[k - 1, j]
                         following = _next_consumer_step(float(k), *last, bad, beta)
-                        by_k[k, j, 0], by_k[k, j, 1], by_k[k, j, 2] = following
-                        known_k[j] += 1
-                    n = int(by_k[k, j, 0])
-                    if n > known_n:
-                        if n >= MOST_N:
-                            break
-                        _extend_producer(by_n, known_n, n, good, alpha)
-                        known_n = n
-                    if by_n[n, 0] <= k:
-                        risks = by_n[n, 2], by_k[k, j, 2]
-                        if by_n[n, 0] == k:
-                            answer = settled(float(n), float(k), *risks, alpha, beta, float(n))
-                        break
-                row = int(places[0][s] + places[1][i] + places[2][j])
+                        n_at[k, j], last_at_k[j], consumer_risks[k, j] = following
+                        n_at[k + 1, j] = 0
+                    else:
+                        while known_n < n:
+                            reached = _next_producer_step(float(known_n), *reached, good, alpha)
+                            known_n += 1
+                            k_at[known_n], producer_risks[known_n] = reached[0], reached[2]
+                row = np.uint64(places[0][s] + places[1][i] + places[2][j])
                 out[0, row], out[1, row], out[2, row], out[3, row], out[4, row] = answer
+            for passed in range(known_n + 1):
+                k_at[passed] = _UNKNOWN
