@@ -117,6 +117,9 @@ def rows():
         ):
             seconds, _ = command(*words.split(), NUMBA_CACHE_DIR=str(scratch / f"cache{place}"))
             yield f"First `relplan {words.split()[0]}`, with compilation", f"{seconds:.1f} s"
+    extreme = {"r0": 0.99965, "r1": 0.9973, "shape": 2.8, "dispersion": 0.042, "alpha": 1e-198}
+    seconds, _ = fastest(lambda: relplan.solve("optimal", extreme | COSTS), 1)
+    yield "An `optimal` row past the edge, with `alpha` 1e-198", f"{seconds:.1f} s"
     for limit in (10**6, 10**8):
         seconds = max(
             fastest(lambda f=family, r=row, n=limit: relplan.solve(f, r | {"max_n": n}), 1)[0]

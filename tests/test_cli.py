@@ -38,7 +38,7 @@ def test_every_command_has_help(command, cli):
         (
             "fixed --r0 0.98 --r1 0.9 --dispersion -1e-3",
             2,
-            "dispersion must be a number at least 0",
+            "dispersion must be a number from 0",
         ),
         ("fixed --r0 0.98 --r1 0.9 --dist exponential --shape 2", 2, "has no shape"),
         ("fixed --r0 0.98", 2, "--r1"),

@@ -89,6 +89,8 @@ class Column:
         if math.isfinite(high):
             ends.append(f"{'at most' if self.within[-1] == ']' else 'below'} {high:,.12g}")
         noun = "a whole number" if self.kind is int else "a number"
+        if self.within[0] + self.within[-1] == "[]":
+            return f"{noun} from {low:,.16g} to {high:,.16g}"
         return f"{noun} {' and '.join(ends)}".strip()
 
     def accepts(self, numbers: NDArray[Any]) -> NDArray[np.bool_]:

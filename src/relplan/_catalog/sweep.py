@@ -53,7 +53,7 @@ def sweep(
                 raise OSError(
                     error.errno,
                     f"Cannot write {out}: {error.strerror or error}. The finished parts are kept "
-                    f"in {folder.name}, and the same sweep resumes from them",
+                    f"in {folder.name}, and the same sweep resumes from them.",
                 ) from error
             finally:
                 with suppress(OSError):

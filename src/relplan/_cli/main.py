@@ -63,7 +63,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except (InputError, OSError) as error:
+    except OSError as error:
+        where = f" ({error.filename})" if error.filename else ""
+        note(f"relplan: {error.strerror or error}{where}")
+        return 2
+    except InputError as error:
         note(f"relplan: {error}")
         return 2
     except KeyboardInterrupt:
