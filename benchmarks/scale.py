@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -53,19 +55,30 @@ def command(*words, **environment):
     return time.perf_counter() - start, int(done.stdout.split()[-1]) / 1024
 
 
+def medians(*jobs):
+    """Each job's median time. They take turns, so that a busy spell on the host slows them alike."""
+    return np.median([[fastest(job, repeats=1)[0] for job in jobs] for _ in range(7)], axis=0)
+
+
 def scaling(rng):
+    chances = rng.uniform(0.4, 0.5, 5000)
+
+    def control(threads):
+        with ThreadPoolExecutor(threads) as pool:
+            return list(
+                pool.map(lambda p: relplan.betabinom_cdf(4000, 10_000, p, 0.01), [chances] * 2)
+            )
+
+    one, two = medians(partial(control, 1), partial(control, 2))
+    yield "The machine itself: two threads over one, in a single kernel call", f"{one / two:.2f}x"
     for family in ("fixed", "optimal"):
         rows = scatter(f"{family}-scatter", rng)
-
-        def seconds(rows, threads, family=family):
-            return fastest(lambda: relplan.solve(family, rows, threads=threads), repeats=7)[0]
-
-        two = seconds(rows, 2)
-        yield f"`{family}-scatter`: two threads over one", f"{seconds(rows, 1) / two:.2f}x"
-        yield (
-            f"`{family}-scatter`: time for ten times the rows",
-            f"{two / seconds(rows.head(rows.height // 10), 2):.1f}x",
+        runs = (rows, 1), (rows, 2), (rows.head(rows.height // 10), 2)
+        one, two, tenth = medians(
+            *(partial(relplan.solve, family, some, threads=t) for some, t in runs)
         )
+        yield f"`{family}-scatter`: two threads over one", f"{one / two:.2f}x"
+        yield f"`{family}-scatter`: time for ten times the rows", f"{two / tenth:.1f}x"
 
 
 def catalogs(scratch):

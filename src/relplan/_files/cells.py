@@ -18,7 +18,7 @@ TYPED = "\0"
 """Starts a cell that a workbook holds as a number, whose spelling is therefore not in doubt."""
 
 _MOST_UNNAMED = 8  # columns after the last heading, which may hold notes
-_BATCH = 50_000
+_BATCH = 500  # rows; more would live long enough to set off the garbage collector
 
 
 class Cells(NamedTuple):
@@ -73,11 +73,13 @@ def collect(
     schema = {str(place): pl.String for place in range(width)}
     even, batches = iter(even_rows()), [pl.DataFrame(schema=schema)]
     while batch := list(itertools.islice(even, _BATCH)):
-        batches.append(pl.DataFrame(batch, schema, orient="row"))
+        batches.append(
+            pl.DataFrame(dict(zip(schema, zip(*batch, strict=True), strict=True)), schema)
+        )
     if ragged:
         raise bad_rows_error(ragged[:ROWS_LISTED], len(ragged))
     table = (
-        pl.concat(batches)
+        pl.concat(batches, rechunk=True)
         .select(pl.all().str.strip_chars().str.strip_chars("\u200b\ufeff").replace("", None))
         .with_columns(number=pl.Series(numbers, dtype=pl.Int64))
         .filter(pl.any_horizontal(pl.exclude("number").is_not_null()))

@@ -26,10 +26,19 @@ def _tidied(cells: pl.Series) -> pl.Series:
     ).str.replace(r"\s*%$", "")
 
 
+def _as_written(cells: pl.Series) -> pl.Series | None:
+    """The numbers, if every cell is one as a program writes it. That spares most of the work."""
+    numbers = cells.cast(pl.Float64, strict=False)
+    return numbers if numbers.count() == cells.count() and numbers.is_finite().all() else None
+
+
 def decimal_marks(columns: Iterable[pl.Series]) -> set[str]:
     """The marks that some cell uses as its decimal one beyond doubt."""
-    marks = set()
-    for cells in map(_tidied, columns):
+    marks: set[str] = set()
+    for cells in columns:
+        if "." in marks and _as_written(cells) is not None:
+            continue
+        cells = _tidied(cells)
         reads = {mark: cells.str.contains(_spelt_with(mark)) for mark in _OTHER}
         marks |= {mark for mark, other in _OTHER.items() if (reads[mark] & ~reads[other]).any()}
     return marks
@@ -43,6 +52,8 @@ def parsed(
     `mark` is the file's decimal mark if it is known. If not, a cell such as `1,500` is refused if
     its mark is in `doubtful`. `percent` scales the cells that do not end in % too.
     """
+    if mark == "." and not percent and (numbers := _as_written(cells)) is not None:
+        return numbers, pl.repeat(False, len(cells), eager=True)
     text, typed = pl.col("text"), pl.col("text").str.starts_with(TYPED)
     bare = text.str.replace_all(r"[ '’]", "")  # noqa: RUF001
     readings = {
