@@ -56,7 +56,7 @@ def command(*words, **environment):
 
 
 def medians(*jobs):
-    """Each job's median time. They take turns, so that a busy spell on the host slows them alike."""
+    """Each job's median time. They take turns, so that a busy spell slows them alike."""
     return np.median([[fastest(job, repeats=1)[0] for job in jobs] for _ in range(7)], axis=0)
 
 

@@ -1,5 +1,6 @@
 """A handbook as a workbook: notes, a sheet for each table, and the flat data."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,8 @@ def write_xlsx(book: Book, path: Path) -> None:
 
 
 def _write_about(file: Any, sheet: Any, book: Book, sheets: dict[str, list[Table]]) -> None:
-    heading, wrapped = (
-        file.add_format({"bold": True, "font_size": 13}),
-        file.add_format({"text_wrap": True}),
-    )
+    heading = file.add_format({"bold": True, "font_size": 13})
+    sheet.fit_to_pages(1, 0)
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 120)
     put(sheet, 0, 0, book.title, file.add_format({"bold": True, "font_size": 18}))
@@ -48,11 +47,11 @@ def _write_about(file: Any, sheet: Any, book: Book, sheets: dict[str, list[Table
     for title, paragraphs in sections:
         put(sheet, row + 1, 0, title, heading)
         row += 2
-        for paragraph in paragraphs:
-            put(sheet, row, 0, paragraph, wrapped)
+        for line in (line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 110)):
+            put(sheet, row, 0, line)
             row += 1
     for offset, line in enumerate(book.grid.splitlines()):
-        put(sheet, row + offset, 0, line, wrapped)
+        put(sheet, row + offset, 0, line)
 
 
 def _write_tables(file: Any, sheet: Any, book: Book, tables: list[Table]) -> None:
@@ -85,11 +84,17 @@ def _write_tables(file: Any, sheet: Any, book: Book, tables: list[Table]) -> Non
             put(sheet, row, left, value, centred)
             left += span * fields
     row = 2 + len(book.axes.columns)
+    # A narrow column would show a time with fewer digits, and so perhaps rounded the unsafe way.
+    longest = max(
+        len(text) for table in tables for cell in table.cells.values() for text in cell.texts
+    )
     for place, text in enumerate([*(labels or [""]), *book.fields * len(columns)]):
         put(sheet, row, place, text, name)
-        sheet.set_column(place, place, max(len(text) + 2, 12 if place < stub else 9))
+        sheet.set_column(place, place, max(len(text) + 2, 12 if place < stub else longest + 2))
     sheet.freeze_panes(row + 1, stub)
     sheet.repeat_rows(0, row)
+    sheet.repeat_columns(0, stub - 1)
+    sheet.set_landscape()
     for table in tables:
         for key in table.rows:
             row += 1
