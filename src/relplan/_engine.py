@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,7 @@ Progress = Callable[[int, int], None]
 Stored = dict[str, NDArray[Any]]
 """Whole columns: float64 with NaN for a missing value, or integers and word codes with -1."""
 
-_LIST_PIECE = 65_536  # rows; the temporaries of a piece stay in the processor's cache
-_GRID_PIECE = 131_072  # larger, since the rows of a piece share work
+_PIECE = 131_072  # rows; enough to share work in a grid, and to make the calls from Python cheap
 _STORAGE = {float: np.float64, int: np.int64, str: np.int8}
 
 
@@ -37,14 +36,22 @@ def decoded(column: Column, value: float) -> Value | None:
     return column.choices[int(value)] if column.kind is str else column.kind(value)
 
 
-def make_block(family: Family, given: Mapping[str, ArrayLike], shape: tuple[int, ...]) -> Block:
-    """A block from encoded columns, with implied inputs and defaults filled in."""
+def make_block(
+    family: Family,
+    given: Mapping[str, ArrayLike],
+    shape: tuple[int, ...],
+    whole: Collection[str] = (),
+) -> Block:
+    """A block from encoded columns, with implied inputs and defaults filled in.
+
+    `whole` names columns that are known to have no gaps, and so need not be searched for them.
+    """
     block = Block(dict.fromkeys(family.inputs, math.nan) | dict(given), shape)
     if family.implied:
         with np.errstate(all="ignore"):
             block = family.implied(block)
-    inputs = family.inputs.values()
-    return block.filled(**{c.name: encoded(c, c.default) for c in inputs if c.default is not None})
+    defaulted = (c for c in family.inputs.values() if c.default is not None and c.name not in whole)
+    return block.filled(**{column.name: encoded(column, column.default) for column in defaulted})
 
 
 def row_block(family: Family, row: Row, **columns: ArrayLike) -> Block:
@@ -160,12 +167,11 @@ def empty_results(family: Family, shape: tuple[int, ...]) -> Stored:
 
 
 def pieces(
-    family: Family, block: Block, axes: Sequence[str], most: int = _GRID_PIECE
+    family: Family, block: Block, axes: Sequence[str], most: int
 ) -> Iterator[tuple[slice, ...]]:
     first = [axes.index(name) for name in family.cut_first if name in axes]
     order = list(dict.fromkeys([*first, *range(len(axes))]))
-    varying = sum(size > 1 for size in block.dims)
-    return boxes(block.dims, order, min(most, _GRID_PIECE if varying > 1 else _LIST_PIECE))
+    return boxes(block.dims, order, min(most, _PIECE))
 
 
 def solve_into(stored: Stored, family: Family, block: Block, window: tuple[slice, ...]) -> int:

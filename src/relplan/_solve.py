@@ -71,7 +71,9 @@ def solve_frame(
 def series_block(family: Family, given: Mapping[str, pl.Series], rows: int) -> Block:
     """A block from checked series."""
     inputs = (column for column in family.inputs.values() if column.name in given)
-    return make_block(family, {c.name: encoded_series(c, given[c.name]) for c in inputs}, (rows,))
+    columns = {column.name: encoded_series(column, given[column.name]) for column in inputs}
+    whole = [name for name in columns if not given[name].has_nulls()]
+    return make_block(family, columns, (rows,), whole)
 
 
 def _warn_of_replaced(family: Family, frame: pl.DataFrame) -> None:

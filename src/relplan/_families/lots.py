@@ -34,15 +34,17 @@ def highest(
         return np.where(share <= 0, low, np.where(share >= 1, high, inside))
 
     stride = 1 / np.fmax(np.ceil(span / _SCAN_STEP), 4)
-    steps = np.arange(round(1 / stride.min()) + 1).reshape(-1, *[1] * max(first.ndim, span.ndim))
-    shares = np.broadcast_to(steps * stride, (len(steps), *np.broadcast(first, span).shape))
-    scan = np.where(shares < 1 + stride / 2, height(place(shares)), -np.inf)
-    edge = np.full_like(scan[:1], -np.inf)
-    is_peak = (scan >= np.concatenate([edge, scan[:-1]])) & (
-        scan >= np.concatenate([scan[1:], edge])
-    )
-    peaks = np.argsort(np.where(is_peak, -scan, np.inf), axis=0)[:2]
-    at, best = np.take_along_axis(shares, peaks, 0), np.take_along_axis(scan, peaks, 0)
+    dims = (2, *np.broadcast(first, span).shape)
+    at, best = np.zeros(dims), np.full(dims, -np.inf)  # the highest peak so far, and the next
+    before, here = np.asarray(-np.inf), first
+    for step in range(round(1 / stride.min()) + 1):
+        share = step * stride
+        after = np.where(share < 1 - stride / 2, height(place(share + stride)), -np.inf)
+        peak = np.where((here >= before) & (here >= after), here, -np.inf)
+        at[1], best[1] = np.where(peak > best[1], share, at[1]), np.fmax(peak, best[1])
+        swap = best[1] > best[0]
+        at, best = np.where(swap, at[::-1], at), np.where(swap, best[::-1], best)
+        before, here = here, after
     near, far = np.maximum(at - stride, 0), np.minimum(at + stride, 1)
     inner = far + _GOLDEN * (near - far)
     inner_height = height(place(inner))
@@ -54,7 +56,8 @@ def highest(
         near, far = np.where(better, inner, probe), np.where(better, far, near)
         inner, inner_height = np.where(better, probe, inner), np.fmax(probe_height, inner_height)
     at, best = np.where(inner_height > best, inner, at), np.fmax(inner_height, best)
-    return np.fmax(best[0], best[1]), place(np.where(best[1] > best[0], at[1], at[0]))
+    top = np.where(np.isnan(first), np.nan, np.fmax(best[0], best[1]))
+    return top, place(np.where(best[1] > best[0], at[1], at[0]))
 
 
 class Lots(NamedTuple):
