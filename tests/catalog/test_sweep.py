@@ -14,16 +14,16 @@ OTHER = relplan.Grid("fixed", r0=0.99, r1=[0.8, 0.9])
 SIGNALLED = (
     SMALL_PARTS
     + """
-import os, sys, time, relplan
-def progress(done, total):
-    if done > total / 2:
+import itertools, os, sys, time, relplan
+from relplan._catalog.parts import _Part
+solve, calls = _Part.solve, itertools.count()
+def cut_off(*arguments):
+    if next(calls) == 6:
         os.kill(os.getpid(), int(sys.argv[3]))
-solve = __import__("relplan._catalog.parts", fromlist=["_"])._Part.solve
-def slowly(*arguments):
-    time.sleep(0.03)
+        time.sleep(100)
     return solve(*arguments)
-sys.modules["relplan._catalog.parts"]._Part.solve = slowly
-relplan.sweep(sys.argv[1], sys.argv[2], threads=1, overwrite=True, progress=progress)
+_Part.solve = cut_off
+relplan.sweep(sys.argv[1], sys.argv[2], threads=1, overwrite=True)
 """
 )
 
@@ -36,7 +36,7 @@ def interrupted(grid_file, out, how=signal.SIGKILL):
     """Cut a sweep off halfway, and return the folder that it leaves."""
     assert python(SIGNALLED, grid_file, out, int(how)).returncode != 0
     (staging,) = out.parent.glob(f".{out.name}.partial-*")
-    assert 0 < len(stamps(staging)) < 12
+    assert len(stamps(staging)) == 6
     return staging
 
 

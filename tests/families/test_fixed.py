@@ -64,6 +64,10 @@ def test_no_smaller_sample_meets_both_risks(seed):
         assert found["producer_risk"] == close(oracle.sf(*expected[::-1], p0, row["dispersion"]))
         assert found["consumer_risk"] == close(oracle.cdf(*expected[::-1], p1, row["dispersion"]))
         assert relplan.fixed(**row).to_dict() == close_row(found)
+        # Many limits on each side take the shared staircases.
+        limits = {name: row[name] * np.linspace(1, 0.5, 17) for name in ("alpha", "beta")}
+        crossed = relplan.table(relplan.Grid("fixed", row | limits), threads=1)
+        assert crossed.row(0, named=True) == close_row(found)
 
 
 def test_a_grid_a_list_and_any_thread_count_agree():

@@ -42,6 +42,12 @@ def test_no_cheaper_plan_meets_both_risks(seed):
     assert (found["time"], found["cost"]) == (close(time), close(cost))
     assert found["producer_risk"] == close(oracle.timed_plans(**row)(n, k)[1])
     assert found["consumer_risk"] == close(row["beta"])
+    # Many rows take the search on spans of time, and many costs the shared frontier.
+    costs = row["time_cost"] * np.linspace(1, 2, 64)
+    listed = relplan.solve("optimal", [row] * 64, threads=1)
+    crossed = relplan.table(relplan.Grid("optimal", row | {"time_cost": costs}), threads=1)
+    for many in (listed, crossed):
+        assert many.select("n", "k", "time").row(0) == (n, k, close(time))
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,25 @@
 """The fast searches against the careful ones, on far more rows than the oracle could check."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
+import oracle
 from relplan import _maths
-from relplan_kernels import fixed, optimal, optimal_screen, optimal_smooth, searches
+from relplan_kernels import (
+    fixed,
+    fixed_jumps,
+    fixed_lanes,
+    optimal,
+    optimal_screen,
+    optimal_smooth,
+    searches,
+)
 from relplan_kernels.rows import over_rows
-from support import log_uniform
+from support import close, log_uniform
 
 
 def careful(p0, p1, d, alpha, beta, most):
@@ -201,3 +211,18 @@ def test_the_screen_proves_only_what_the_careful_search_finds():
     planless = np.isnan(searches._run(optimal.cheapest_plan_rows, rows)[0])
     assert planless[proved].all()
     assert 20 < 0.8 * planless.sum() < proved.sum() < size - 20
+
+
+@pytest.mark.parametrize("kernel", [fixed_jumps.jumps_rows, fixed_lanes.lanes_rows])
+def test_each_vector_kernel_matches_the_oracle_on_the_rows_that_it_decides(kernel):
+    rng = np.random.default_rng(8)
+    p1 = rng.uniform(0.05, 0.28, 25)
+    p0, d = p1 * rng.uniform(0.05, 0.45, 25), p1 * log_uniform(rng, 1e-9, 0.02, 25)
+    answers = over_rows(kernel, 5, p0, 1 - p0, p1, 1 - p1, d, 0.05, 0.1).T
+    assert (answers[:, 0] == 0).sum() > 20
+    for (status, n, k, producer, consumer), *lots, spread in zip(answers, p0, p1, d, strict=True):
+        good, bad = (partial(oracle.cdf, p=p, d=spread) for p in lots)
+        if status == 0:
+            plan = oracle.smallest_plan(good, bad, 0.05, 0.1, 2000)
+            assert (n, k) == plan
+            assert (producer, consumer) == (close(1 - good(*plan[::-1])), close(bad(*plan[::-1])))
