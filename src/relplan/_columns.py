@@ -77,6 +77,11 @@ class Column:
         )
 
     @property
+    def computed(self) -> bool:
+        """Whether a solver can be the source of its values."""
+        return self.role in (Role.RESULT, Role.SOLVABLE)
+
+    @property
     def allowed(self) -> str:
         """What the column accepts, in words that follow "must be"."""
         if self.kind is str:

@@ -107,7 +107,7 @@ def solve_here(family: Family, block: Block) -> Results:
     planless = status >= INFEASIBLE
     some_planless = planless.any()
     for name, column in family.columns.items():
-        if column.role in (Role.RESULT, Role.SOLVABLE) and name != "status":
+        if column.computed and name != "status":
             values = results.get(name, np.asarray(math.nan))
             results[name] = np.where(planless, math.nan, values) if some_planless else values
             if column.role is Role.SOLVABLE:
@@ -162,7 +162,7 @@ def pieces_wanted(threads: int) -> int:
 
 
 def empty_results(family: Family, shape: tuple[int, ...]) -> Stored:
-    computed = (c for c in family.columns.values() if c.role in (Role.RESULT, Role.SOLVABLE))
+    computed = (c for c in family.columns.values() if c.computed)
     return {column.name: np.empty(shape, _STORAGE[column.kind]) for column in computed}
 
 

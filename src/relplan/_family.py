@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from relplan._block import Block, Floats, Mask, Results
 from relplan._columns import Column, Role, Value, unknown_name
+from relplan_kernels import rows
 
 if TYPE_CHECKING:
     from relplan._plan import Plan
 
 STATUSES = ("ok", "risk_exceeded", "infeasible", "over_limit", "invalid")
-OK, RISK_EXCEEDED, INFEASIBLE, OVER_LIMIT, INVALID = map(float, range(len(STATUSES)))
-
-TIE = 1.0 + 1e-12
-"""A risk up to TIE times its limit counts as met."""
+"""Indexed by the kernels' status codes, which the families share, as they do the tie tolerance."""
+OK, RISK_EXCEEDED, INFEASIBLE = rows.OK, rows.RISK_EXCEEDED, rows.INFEASIBLE
+OVER_LIMIT, INVALID = rows.OVER_LIMIT, rows.INVALID
+TIE = rows.TIE
 
 STATUS_MEANINGS = {
     "ok": "The risks hold, and what was solved for is optimal.",
@@ -114,6 +115,11 @@ class Family:
     @cached_property
     def inputs(self) -> dict[str, Column]:
         return {name: each for name, each in self.columns.items() if each.role is not Role.RESULT}
+
+    @property
+    def refusals(self) -> list[Rule]:
+        """The rules that stop a list or a grid before any work."""
+        return [rule for rule in self.rules if rule.in_tables == "refuse"]
 
     def input(self, name: str) -> Column:
         if name not in self.inputs:

@@ -84,9 +84,7 @@ class Grid:
             if column.role is Role.REQUIRED and column.name not in self._axes:
                 raise InputError(f"The grid needs an axis {column.name}: {column.help}.")
         first = row_block(declared, {name: axis[0] for name, axis in self._axes.items()})
-        refuse_broken(
-            declared, first, (rule for rule in declared.rules if rule.in_tables == "refuse")
-        )
+        refuse_broken(declared, first, declared.refusals)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Grid":

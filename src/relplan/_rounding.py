@@ -46,8 +46,7 @@ def as_printed(family: Family, solved: Block, given: Collection[str]) -> Results
     Each value is rounded in its safe direction, and the plan is evaluated again. A row that was
     `ok` and no longer is gets another digit. The results, risks too, are those of the rounded plan.
     """
-    with np.errstate(all="ignore"):
-        exact = solve_here(family, solved)
+    exact = solve_here(family, solved)
     printed = {name: np.array(np.broadcast_to(each, solved.dims)) for name, each in exact.items()}
     values = printed | solved.columns
     # If a time was solved for with something else, a finer time leaves that room to be rounded.

@@ -56,11 +56,9 @@ def solve_frame(
     values = block.columns | solve_block(family, block, threads, progress=progress)
 
     def output(column: Column) -> tuple[str, pl.Series]:
-        own = given.get(column.name)
-        complete = own is not None and not own.has_nulls()
-        return column.name, given[column.name] if complete else series(
-            column, values[column.name], block.dims
-        )
+        if column.name in given and not given[column.name].has_nulls():
+            return column.name, given[column.name]
+        return column.name, series(column, values[column.name], block.dims)
 
     columns = family.table_columns(given)
     built = dict(for_columns(output, columns, frame.height, threads))
@@ -88,10 +86,9 @@ def _warn_of_replaced(family: Family, frame: pl.DataFrame) -> None:
 
 
 def _refuse_broken_rows(family: Family, block: Block, row_numbers: RowNumbers | None) -> None:
-    refusing = (rule for rule in family.rules if rule.in_tables == "refuse")
     broken = [
         (np.broadcast_to(mask, block.dims), rule.message)
-        for rule, mask in broken_rules(refusing, block)
+        for rule, mask in broken_rules(family.refusals, block)
     ]
     for mask, message in broken:
         if mask.size > 1 and mask.all():

@@ -91,7 +91,7 @@ def staging_folder(path: Path, layout: Layout) -> Path:
 
 
 def sound_parts(folder: Path, layout: Layout, reread: bool) -> set[int]:
-    """The numbers of the finished parts in a staging folder. All else in it is removed."""
+    """The numbers of the finished parts in a staging folder. Unsound parts are removed."""
     numbers: set[int] = set()
     for entry in sorted(folder.iterdir()):
         name, sound = PartName.of(entry), False

@@ -216,9 +216,7 @@ def _fields(
     computed = [
         name
         for name in rows.columns
-        if family.columns[name].role in (Role.RESULT, Role.SOLVABLE)
-        and name not in axes
-        and name != "status"
+        if family.columns[name].computed and name not in axes and name != "status"
     ]
     for name in chosen or ():
         if name not in computed:
