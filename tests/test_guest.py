@@ -92,7 +92,7 @@ def test_the_cache_is_used_but_never_stale_or_fatal(tmp_path):
     for cached in (tmp_path / "cache").rglob("*tails_rows*"):
         cached.write_bytes(b"damaged")
     assert run() == ("0.25\n", True)
-    callee = kernels / "special.py"  # an upgrade that changes a callee, but not its caller's file
+    callee = kernels / "laws/special.py"  # an upgrade that changes a callee, but not its caller
     callee.write_text(
         callee.read_text().replace("return math.log(p) if", "return 2 * math.log(p) if")
     )
@@ -103,13 +103,14 @@ def test_the_cache_is_used_but_never_stale_or_fatal(tmp_path):
 def test_the_lanes_are_vector_code_and_an_old_processor_gets_the_same_plans(tmp_path):
     script = """
     import sys, numpy as np, relplan
-    from relplan_kernels import fixed_jumps, fixed_lanes, lifetimes
+    from relplan_kernels.fixed import jumps, lanes
+    from relplan_kernels.laws import lifetimes
     rng = np.random.default_rng(0)
     rows = {"r1": rng.uniform(0.5, 0.99, 5000), "dispersion": rng.uniform(0, 0.002, 5000)}
     rows |= {"r0": 1 - (1 - rows["r1"]) / rng.uniform(2, 9, 5000), "time_ratio": 0.9, "shape": 2}
     relplan.solve("fixed", rows, threads=1).write_parquet(sys.argv[1])
     if len(sys.argv) > 2:
-        for kernel in (fixed_jumps._round, fixed_lanes._step_all, lifetimes._age_weibull):
+        for kernel in (jumps._round, lanes._step_all, lifetimes._age_weibull):
             assert "divpd" in kernel.inspect_asm(kernel.signatures[0]), kernel
     """
     oldest = {

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from relplan_kernels.inverse import least_k
 from relplan_kernels.jit import kernel, merged
-from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, Flag, Floats
-from relplan_kernels.special import log_share
-from relplan_kernels.urn import Urn, tails
+from relplan_kernels.laws import Shares
+from relplan_kernels.laws.inverse import least_k
+from relplan_kernels.laws.special import log_share
+from relplan_kernels.laws.urn import Urn, tails
+from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, Flag, Floats, over_rows, unstacked
 
 
 @merged
@@ -60,3 +61,10 @@ def fewest_groups_rows(
         good, bad = (p0[i], q0[i], 0.0), (p1[i], q1[i], 0.0)
         answer = _fewest_groups(size[i], good, bad, alpha[i], beta[i], most[i])
         out[0, i], out[1, i], out[2, i] = answer
+
+
+def fewest_groups(
+    size: Floats, good: Shares, bad: Shares, alpha: Floats, beta: Floats, most: Floats
+) -> list[Floats]:
+    """The status, groups and k of each row."""
+    return unstacked(over_rows(fewest_groups_rows, 3, size, *good, *bad, alpha, beta, most))

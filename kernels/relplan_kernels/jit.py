@@ -34,7 +34,7 @@ def _cache_folder() -> str:
     Numba looks only at the file that holds a function, and would miss a changed callee.
     """
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {scipy.__version__}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("relplan")
     return str(Path(root, f"kernels-{digest.hexdigest()[:16]}"))

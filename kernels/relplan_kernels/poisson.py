@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from relplan_kernels.gamma import gamma_log_quantile, gamma_tails, log_normaliser
 from relplan_kernels.jit import kernel, scalar
-from relplan_kernels.rows import TIE, Flag, Floats
-from relplan_kernels.special import normal_quantile
+from relplan_kernels.laws.gamma import gamma_log_quantile, gamma_tails, log_normaliser
+from relplan_kernels.laws.special import normal_quantile
+from relplan_kernels.rows import TIE, Flag, Floats, one_result
 
 MOST_FAILURES = 1e8
 
@@ -54,3 +54,13 @@ def failures_allowed_rows(
                 low, k = k, min(k + reach, np.floor(0.5 * (k + high)))
             reach *= 2.0
         out[0, i] = high if high <= MOST_FAILURES else math.nan
+
+
+def least_failures(discrimination: Floats, alpha: Floats, beta: Floats) -> Floats:
+    """The least k at which some exposure keeps both risks."""
+    return one_result(failures_allowed_rows, math.nan, discrimination, alpha, beta)
+
+
+def most_failures(exposure: Floats, beta: Floats) -> Floats:
+    """The largest k that keeps the consumer's risk at this exposure, or 0 if none does."""
+    return one_result(failures_allowed_rows, exposure, math.nan, math.nan, beta)

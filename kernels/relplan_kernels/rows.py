@@ -60,3 +60,13 @@ def over_rows(kernel: Callable[..., None], results: int, *columns: ArrayLike) ->
     out = np.empty((results, together.size))
     call(kernel, out, *(flat(column, together.shape) for column in columns))
     return out.reshape(results, *together.shape)
+
+
+def one_result(kernel: Callable[..., None], *columns: ArrayLike) -> Floats:
+    """`over_rows` for a kernel with a single result."""
+    return over_rows(kernel, 1, *columns)[0, ...]
+
+
+def unstacked(results: Floats) -> list[Floats]:
+    """A view of each result. It is an array even if it has no dimensions."""
+    return [results[place, ...] for place in range(len(results))]

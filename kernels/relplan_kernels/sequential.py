@@ -5,11 +5,13 @@ comes at or before reject[r], and at failure k + 1 in any case.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from relplan_kernels.jit import kernel, scalar
-from relplan_kernels.rows import TIE, Flag, Floats
+from relplan_kernels.rows import TIE, Flag, Floats, over_rows, unstacked
 
 Lines = tuple[float, float, float, float, float]
 """The slope, the accept intercept, the reject intercept, k and the longest time."""
@@ -155,3 +157,21 @@ def outcome_rows(
         else:
             lines = slope[i], accept[i], reject[i], k[i], longest[i]
             out[0, i], out[1, i], out[2, i] = _outcome_of(lines, mtbf[i])
+
+
+class Outcomes(NamedTuple):
+    accept: Floats
+    reject: Floats
+    expected_time: Floats
+
+
+def outcomes(lines: Sequence[Floats], mtbf: Floats) -> Outcomes:
+    """`outcome` for columns of `Lines`."""
+    return Outcomes(*unstacked(over_rows(outcome_rows, 3, *lines, mtbf)))
+
+
+def narrowest_lines(
+    lines: Sequence[Floats], discrimination: Floats, alpha: Floats, beta: Floats
+) -> list[Floats]:
+    """The accept and the reject intercepts, for columns of `Lines`."""
+    return unstacked(over_rows(narrowest_lines_rows, 2, *lines, discrimination, alpha, beta))

@@ -74,7 +74,7 @@ def test_a_worker_killed_mid_sweep_loses_nothing(client, grid_file, tmp_path):
 
 
 def test_a_worker_with_another_version_is_named(client, grid_file, tmp_path):
-    client.run(lambda: exec("import relplan; relplan.__version__ = '0.0.1'"))
+    client.run(lambda: exec("from relplan import _version; _version.__version__ = '0.0.1'"))
     with pytest.raises(relplan.InputError, match=r"worker tcp://127.* has relplan version 0\.0\.1"):
         relplan.sweep(grid_file, tmp_path / "out", client=client)
     assert [path.name for path in tmp_path.iterdir()] == ["grid.toml"]

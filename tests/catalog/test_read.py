@@ -9,6 +9,7 @@ import pytest
 
 import relplan
 from relplan._catalog.layout import PartName, checksum
+from relplan._families.registry import family_named
 from support import DATA, GRID, ROOT, assert_same_plans, python
 
 ONE = {"dist": "weibull", "shape": 1, "r0": 0.98, "r1": 0.9, "dispersion": 0.004, "beta": 0.1}
@@ -185,7 +186,7 @@ def test_a_newer_format_is_refused(catalog, cli):
 def test_verify_finds_a_plan_that_is_true_to_itself_but_not_the_best(
     family, wrong, finding, tmp_path
 ):
-    example = relplan._families.family_named(family).example
+    example = family_named(family).example
     catalog = relplan.sweep(relplan.Grid(family, example), tmp_path / "catalog")
     worse = relplan.solve(family, {**example, **wrong}).with_columns(status=pl.lit("ok"))
     rewrite(next(catalog.iterdir()), lambda _: worse, sign=True)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import relplan
-from relplan._columns import Role
-from relplan._families import NAMES, family_named
+from relplan._families.registry import NAMES, family_named
+from relplan._model.columns import Role
 from support import assert_same_plans, close_row, log_uniform
 
 every_family = pytest.mark.parametrize("family", [*map(family_named, NAMES)], ids=NAMES)

@@ -8,16 +8,11 @@ import pytest
 from scipy import stats
 
 import oracle
-from relplan import _maths
-from relplan_kernels import (
-    fixed,
-    fixed_jumps,
-    fixed_lanes,
-    optimal,
-    optimal_screen,
-    optimal_smooth,
-    searches,
-)
+from relplan_kernels import laws
+from relplan_kernels.fixed import careful as fixed, jumps, lanes
+from relplan_kernels.fixed.choice import smallest_plans
+from relplan_kernels.optimal import careful as optimal, screen, smooth
+from relplan_kernels.optimal.choice import _run, cheapest_plans
 from relplan_kernels.rows import over_rows
 from support import close, log_uniform
 
@@ -29,7 +24,7 @@ def careful(p0, p1, d, alpha, beta, most):
 
 
 def assert_fast_matches_careful(p0, p1, d, alpha, beta, most=1e5):
-    fast = searches.smallest_plans((p0, 1 - p0, d), (p1, 1 - p1, d), alpha, beta, np.asarray(most))
+    fast = smallest_plans((p0, 1 - p0, d), (p1, 1 - p1, d), alpha, beta, np.asarray(most))
     slow = careful(p0, p1, d, alpha, beta, most)
     np.testing.assert_array_equal(fast[:3], slow[:3])
     np.testing.assert_allclose(fast[3:], slow[3:], rtol=1e-10)
@@ -87,8 +82,8 @@ def every_n(p0, p1, d, alpha, beta, most):
         k = stats.binom.isf(alpha, n, p0)
         works = stats.binom.cdf(k, n, p1) <= beta
     else:
-        k = _maths.least_k(n, p0, 1 - p0, d, alpha)
-        works = _maths.tails(k, n, p1, 1 - p1, d)[0] <= beta
+        k = laws.least_k(n, p0, 1 - p0, d, alpha)
+        works = laws.tails(k, n, p1, 1 - p1, d)[0] <= beta
     return n[works][0], k[works][0]
 
 
@@ -127,7 +122,7 @@ def test_infeasible_means_that_the_beta_quantiles_overlap():
 
 def time_and_log_spread(dist, shape, d, alpha, beta, k, m):
     times = (
-        _maths.log_time(dist, shape, *_maths.failure_probability(k, k + m, d, *targets))
+        laws.log_time(dist, shape, *laws.failure_probability(k, k + m, d, *targets))
         for targets in [(beta, 1 - beta), (1 - alpha, alpha)]
     )
     return (first := next(times)), np.log(first - next(times))
@@ -140,7 +135,7 @@ def test_the_spread_and_the_time_bend_less_than_the_search_assumes():
     risks = [log_uniform(rng, rng.choice([1e-30, 1e-4, 0.01], size), 0.49) for _ in range(2)]
     few, many = (
         np.floor(log_uniform(rng, 1, 1e5, size)),
-        np.floor(log_uniform(rng, optimal_smooth.SMOOTH_FROM, 1e7, size)),
+        np.floor(log_uniform(rng, smooth.SMOOTH_FROM, 1e7, size)),
     )
     swap = rng.random(size) < 0.5
     x, y = np.where(swap, few, many), np.where(swap, many, few)
@@ -154,7 +149,7 @@ def test_the_spread_and_the_time_bend_less_than_the_search_assumes():
         logs = np.log(points)
         slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)[:, None]
         bend = 2 * (slopes[1] - slopes[0]) / (logs[2] - logs[0])
-        bound = np.vectorize(optimal_smooth.curvature)(*risks)
+        bound = np.vectorize(smooth.curvature)(*risks)
         assert (bend[1] < bound / 2).all()
         assert (bend[0] < bound * np.abs(slopes[:, 0]).mean(axis=0)).all()
 
@@ -178,14 +173,12 @@ def test_shared_frontiers_and_time_spans_match_the_careful_search():
         np.where(np.arange(30)[:, None, None] < 15, each[0], each) for each in question[:3]
     ] + [*question[3:]]
     free = np.asarray(math.nan), np.asarray(math.nan), np.asarray(2000.0)
-    shared = searches.cheapest_plans(question, *free).reshape(4, -1)
-    alone = searches.cheapest_plans(
-        [np.broadcast_to(each, dims).ravel() for each in question], *free
-    )
+    shared = cheapest_plans(question, *free).reshape(4, -1)
+    alone = cheapest_plans([np.broadcast_to(each, dims).ravel() for each in question], *free)
     rows = np.stack(
         [np.broadcast_to(each, dims).ravel() for each in (*question, 0, np.inf, 1, 2000)], 1
     )
-    careful = searches._run(optimal.cheapest_plan_rows, rows)
+    careful = _run(optimal.cheapest_plan_rows, rows)
     assert 0 < np.isnan(careful[0]).mean() < 0.5
     for fast in (shared, alone):
         np.testing.assert_array_equal(fast[:2], careful[:2])
@@ -206,14 +199,14 @@ def test_the_screen_proves_only_what_the_careful_search_finds():
         np.sqrt(d) * rng.uniform(0.3, 4, size),
         rng.choice([0, 600], size),
     )
-    proved = over_rows(optimal_screen.no_plan_rows, 1, *requirement, 3000)[0] > 0
+    proved = over_rows(screen.no_plan_rows, 1, *requirement, 3000)[0] > 0
     rows = np.stack(np.broadcast_arrays(*requirement, 1.0, 0, 0, np.inf, 1, 3000), 1)
-    planless = np.isnan(searches._run(optimal.cheapest_plan_rows, rows)[0])
+    planless = np.isnan(_run(optimal.cheapest_plan_rows, rows)[0])
     assert planless[proved].all()
     assert 20 < 0.8 * planless.sum() < proved.sum() < size - 20
 
 
-@pytest.mark.parametrize("kernel", [fixed_jumps.jumps_rows, fixed_lanes.lanes_rows])
+@pytest.mark.parametrize("kernel", [jumps.jumps_rows, lanes.lanes_rows])
 def test_each_vector_kernel_matches_the_oracle_on_the_rows_that_it_decides(kernel):
     rng = np.random.default_rng(8)
     p1 = rng.uniform(0.05, 0.28, 25)

@@ -12,7 +12,7 @@ import pytest
 
 import relplan
 from relplan._catalog.read import select
-from relplan._families import NAMES
+from relplan._families.registry import NAMES
 from relplan._reports.book import make_book
 from support import ROOT
 

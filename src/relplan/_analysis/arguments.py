@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from relplan._columns import Column, Role
 from relplan._families.odds import FRACTION, GAIN, LOSS, PROFIT_RATIO
+from relplan._model.columns import Column, Role
 
 SLACK = Column("slack", "Relative error forgiven in a printed time", "[0, 0.5]", default=0.005)
-SAMPLE = Column("sample", "Plans to check again", "[0, 1e10]", kind=int, default=200)
 CONFIDENCE = Column("confidence", "Level of the interval", "[0.5, 1)", default=0.95)
 EVIDENCE = {
     column.name: column

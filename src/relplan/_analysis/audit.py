@@ -7,17 +7,20 @@ import numpy as np
 import polars as pl
 
 from relplan._analysis.arguments import SLACK
-from relplan._block import Block, Floats, Mask
-from relplan._columns import Column, Role
-from relplan._engine import Progress, broken_rules, row_at, solve_block
-from relplan._errors import InputError
-from relplan._families import family_named
-from relplan._family import INFEASIBLE, OK, Family
-from relplan._files.read import user_table
-from relplan._frames import ROWS_LISTED, RowNumbers, bad_rows_error
-from relplan._series import encoded_series, frame_of, series
-from relplan._solve import series_block, solve_frame
-from relplan._threads import thread_count
+from relplan._engine.encoding import row_at
+from relplan._engine.pieces import Progress, solve_block
+from relplan._engine.solving import broken_rules
+from relplan._engine.threads import thread_count
+from relplan._families.registry import family_named
+from relplan._model.block import Block, Floats, Mask
+from relplan._model.columns import Column, Role
+from relplan._model.errors import InputError
+from relplan._model.family import Family
+from relplan._model.status import INFEASIBLE, OK
+from relplan._tables.intake import read_table, series_block
+from relplan._tables.problems import ROWS_LISTED, RowNumbers, bad_rows_error
+from relplan._tables.series import encoded_series, frame_of, series
+from relplan._tables.solve import solve_table
 
 VERDICT = Column(
     "verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe")
@@ -37,17 +40,17 @@ def audit(
     declared, slack = family_named(family), float(SLACK.check(slack))
     if not (terms := declared.audit):
         raise InputError(f"The {declared.name} family has no plan to audit.")
-    frame, row_numbers = user_table(rows, declared.columns.values())
+    table = read_table(rows, declared.columns.values())
     needed = list(dict.fromkeys([*terms.chosen, *filter(None, [terms.time])]))
-    if missing := [name for name in needed if name not in frame.columns]:
+    if missing := [name for name in needed if name not in table.inputs]:
         raise InputError(
             f"An audit of {declared.name} plans needs the columns {', '.join(missing)}."
         )
-    solved = solve_frame(declared, frame, progress=progress, row_numbers=row_numbers)
+    solved = solve_table(declared, table, thread_count(None), progress)
     block = series_block(declared, solved.to_dict(), solved.height)
-    absent = np.array([frame[name].is_null().to_numpy() for name in needed])
+    absent = np.array([table.inputs[name].is_null().to_numpy() for name in needed])
     blank = np.asarray(absent[: len(terms.chosen)].all(axis=0))
-    _refuse_unjudgeable(declared, block, needed, absent & ~blank, blank, row_numbers)
+    _refuse_unjudgeable(declared, block, needed, absent & ~blank, blank, table.row_numbers)
 
     restated = {
         name: np.where(block.has(by), math.nan, block.columns[name]) for name, by in terms.restated
@@ -56,7 +59,7 @@ def audit(
     effort = encoded_series(declared.columns[terms.effort], solved[terms.effort])
     safe = (solved["status"] == "ok").to_numpy()
     if terms.time:
-        stated = {name for name, by in terms.restated if name != by and name in frame.columns}
+        stated = {name for name, by in terms.restated if name != by and name in table.inputs}
         block = block.replace(
             **{name: each for name, each in restated.items() if name not in stated}
         )

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import optimize, special
 
 from relplan._analysis.arguments import CONFIDENCE
-from relplan._block import Floats
-from relplan._columns import Column, Role
-from relplan._errors import InputError
-from relplan._files.read import user_table, warn_of_unused
-from relplan._frames import checked_series, refuse_rows
-from relplan._rounding import figure
+from relplan._model.block import Floats
+from relplan._model.columns import Column, Role
+from relplan._model.errors import InputError
+from relplan._model.figures import figure
+from relplan._tables.intake import read_table, warn_of_unused
+from relplan._tables.problems import refuse_rows
 
 COLUMNS = (
     Column("n", "Units tested from the lot", "[1, 1e8]", Role.REQUIRED, int),
@@ -176,9 +176,9 @@ def dispersion(history: Any, *, confidence: float = 0.95) -> DispersionFit:
 
 
 def _read(history: Any) -> tuple[Floats, Floats, Floats]:
-    frame, row_numbers = user_table(history, COLUMNS)
-    given = checked_series(frame, COLUMNS, row_numbers)
-    warn_of_unused(frame, COLUMNS)
+    table = read_table(history, COLUMNS)
+    given = table.inputs
+    warn_of_unused(table)
     n, failures = (given[name].to_numpy().astype(float) for name in ("n", "failures"))
     lots = (
         given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
@@ -190,7 +190,7 @@ def _read(history: Any) -> tuple[Floats, Floats, Floats]:
         (failures > n, "there are more failures than units."),
         (is_total & failures.any(), "it is the sum of all the other rows. Remove a row of totals."),
     ]
-    refuse_rows(causes, row_numbers)
+    refuse_rows(causes, table.row_numbers)
     n, failures, lots = n[lots > 0], failures[lots > 0], lots[lots > 0]
     if lots[n > 1].sum() < _LEAST_LOTS:
         raise InputError(

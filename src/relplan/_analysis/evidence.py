@@ -10,9 +10,9 @@ from scipy.special import expit
 from relplan._analysis import weibull
 from relplan._analysis.arguments import EVIDENCE
 from relplan._analysis.samples import Fit, read_samples
-from relplan._errors import InputError
-from relplan._families.shared import percent
-from relplan._rounding import figure, number
+from relplan._families.parts.phrases import percent
+from relplan._model.errors import InputError
+from relplan._model.figures import figure, number
 
 _MOST_TRIALS, _LEAST_TRIALS = 400_000, 10_000
 _MOST_LIVES = 100_000_000  # simulated in all

@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 
 from relplan._analysis import weibull
-from relplan._columns import Column
-from relplan._errors import InputError
-from relplan._files.read import user_table, warn_of_unused
-from relplan._frames import checked_series, refuse_rows
+from relplan._model.columns import Column
+from relplan._model.errors import InputError
+from relplan._tables.intake import read_table, warn_of_unused
+from relplan._tables.problems import refuse_rows
 
 _YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
 _FAILED, _SUSPENDED = ("f", "failed", "failure"), ("s", "suspended", "suspension", "censored")
@@ -41,6 +41,7 @@ COLUMNS = (
         choices=(*_YES, *_NO, *_FAILED, *_SUSPENDED),
         choices_text="1, 0, yes, no, true, false, f, s",
         mistaken_as=_STATES,
+        set_by="suspended",
     ),
     Column("suspended", "Whether it was suspended", kind=str, choices=(*_YES, *_NO)),
     Column("count", "Units with this life", "[1, 1e6]", kind=int, mistaken_as=("quantity", "qty")),
@@ -64,21 +65,15 @@ class Fit:
 
 def read_samples(data: Any, fraction: float) -> list[Fit]:
     """The samples, in the order in which they first appear."""
-    frame, row_numbers = user_table(_as_rows(data), COLUMNS)
-    says_state = "suspended" in frame.columns
-    columns = [
-        column
-        for column in COLUMNS
-        if not (says_state and column.name == "failed" and "failed" not in frame.columns)
-    ]
-    given = checked_series(frame, columns, row_numbers)
-    warn_of_unused(frame, COLUMNS)
+    table = read_table(_as_rows(data), COLUMNS)
+    given, says_state = table.inputs, "suspended" in table.inputs
+    warn_of_unused(table)
     for pair in ({"life", "time"}, {"failed", "suspended"}):
         if pair <= given.keys():
             raise InputError(f"Give the column {' or '.join(sorted(pair))}, not both.")
-    if not frame.height or not ({"life", "time"} & given.keys() or {*_SUMMARY} <= given.keys()):
+    if not table.height or not ({"life", "time"} & given.keys() or {*_SUMMARY} <= given.keys()):
         raise InputError("The table needs rows with a column life, or with n, shape and b_life.")
-    nothing = pl.Series([None] * frame.height, dtype=pl.String)
+    nothing = pl.Series([None] * table.height, dtype=pl.String)
     life = given.get("life", given.get("time", nothing)).cast(pl.Float64).to_numpy()
     summary = np.array([given.get(name, nothing).cast(pl.Float64).to_numpy() for name in _SUMMARY])
     names, is_life = given.get("sample", nothing), ~np.isnan(life)
@@ -102,7 +97,7 @@ def read_samples(data: Any, fraction: float) -> list[Fit]:
                 "failed is empty. Write 1 for a failure and 0 for a suspension.",
             ),
         ],
-        row_numbers,
+        table.row_numbers,
     )
     failed = ~state.is_in(_YES if says_state else (*_NO, *_SUSPENDED)).fill_null(False).to_numpy()
     counts = given.get("count", nothing).cast(pl.Int64).fill_null(1).to_numpy()

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from relplan._block import Floats
+from relplan._model.block import Floats
 
 _BATCH = 2_000_000  # simulated lives held at once
 

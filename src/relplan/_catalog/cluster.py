@@ -11,7 +11,7 @@ from typing import Any
 
 from relplan._catalog import parts, staging
 from relplan._catalog.layout import Layout
-from relplan._errors import InputError, optional_module
+from relplan._model.errors import InputError, optional_module
 
 CONNECT_SECONDS = 10
 TASKS_PER_THREAD = 2  # one running and one waiting, so that no worker idles

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from relplan._catalog.layout import Layout, PartName
-from relplan._catalog.parquet import READ_ERRORS, footer_of
-from relplan._errors import InputError
+from relplan._model.errors import InputError
+from relplan._tables.parquet import READ_ERRORS, footer_of
 
 Location = str | os.PathLike[str]
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 import xxhash
 
-from relplan._engine import box_strides
-from relplan._errors import InputError
-from relplan._grid import Grid, grid_dims
+from relplan._catalog.grid import Grid, grid_dims
+from relplan._engine.pieces import box_strides
+from relplan._model.errors import InputError
 from relplan._version import __version__
 
 FORMAT = 1

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import polars as pl
 
+from relplan._catalog.grid import grid_block
 from relplan._catalog.layout import Layout, PartName, checksum
-from relplan._catalog.parquet import to_bytes
-from relplan._engine import empty_results, pieces, pieces_wanted, solve_into
-from relplan._families import family_named
-from relplan._grid import grid_block
-from relplan._series import frame_of, series
-from relplan._threads import in_threads
+from relplan._engine.pieces import empty_results, pieces, pieces_wanted, solve_into
+from relplan._engine.threads import in_threads
+from relplan._families.registry import family_named
+from relplan._tables.parquet import to_bytes
+from relplan._tables.series import frame_of, series
 
 TEMPORARY = ".writing"
 

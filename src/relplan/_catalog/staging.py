@@ -9,21 +9,21 @@ from pathlib import Path
 
 import filelock
 
-import relplan
 import relplan_kernels
+from relplan import _version
 from relplan._catalog.folder import NotACatalog, beside, staging_folders, survey
 from relplan._catalog.layout import Layout, PartName, checksum, is_unaltered
-from relplan._catalog.parquet import READ_ERRORS, footer_of
 from relplan._catalog.parts import TEMPORARY
-from relplan._errors import InputError
+from relplan._model.errors import InputError
+from relplan._tables.parquet import READ_ERRORS, footer_of
 
 
 @cache
 def build() -> str:
     """The version and a digest of the code, which tells apart two installs from git."""
-    folders = (Path(package.__path__[0]) for package in (relplan, relplan_kernels))
+    folders = Path(__file__).parents[1], Path(relplan_kernels.__file__).parent
     sources = [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
-    return f"{relplan.__version__} ({checksum(b''.join(sources))[:8]})"
+    return f"{_version.__version__} ({checksum(b''.join(sources))[:8]})"
 
 
 @contextmanager

@@ -7,12 +7,12 @@ from typing import Any
 
 from relplan._catalog import cluster, staging
 from relplan._catalog.folder import Location, refuse_inside_catalog
+from relplan._catalog.grid import GridSource, as_grid
 from relplan._catalog.layout import Layout
 from relplan._catalog.parts import write_parts
-from relplan._engine import Progress
-from relplan._errors import InputError
-from relplan._grid import GridSource, as_grid
-from relplan._threads import thread_count
+from relplan._engine.pieces import Progress
+from relplan._engine.threads import thread_count
+from relplan._model.errors import InputError
 
 _log = logging.getLogger("relplan")
 

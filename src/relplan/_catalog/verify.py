@@ -1,24 +1,26 @@
 """Check a catalog: its files against their names and its grid, and its plans by a second route."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from relplan._analysis.arguments import SAMPLE
+from relplan._catalog.arguments import SAMPLE
 from relplan._catalog.folder import Location, survey
+from relplan._catalog.grid import grid_block
 from relplan._catalog.layout import Layout, is_unaltered
-from relplan._catalog.parquet import READ_ERRORS, read_rows
-from relplan._columns import Role
-from relplan._engine import Progress, broken_rules, row_block
-from relplan._families import family_named
-from relplan._family import STATUSES, Family, Row
-from relplan._grid import grid_block
+from relplan._engine.encoding import row_block
+from relplan._engine.pieces import Progress
+from relplan._engine.solving import broken_rules
+from relplan._families.registry import family_named
+from relplan._model.columns import Role
+from relplan._model.family import Family, Row
+from relplan._model.status import STATUSES
 from relplan._recheck.plain import TooLarge
-from relplan._series import encoded_series
+from relplan._tables.parquet import READ_ERRORS, read_rows
+from relplan._tables.series import encoded_series
 
 _LISTED = 30
 
@@ -146,12 +148,8 @@ def _row_faults(family: Family, row: Row, given: Collection[str]) -> Iterator[st
     if row["status"] not in STATUSES or invalid != (row["status"] == "invalid"):
         yield f"status is {row['status']}, but the inputs are {'not ' * invalid}valid together"
     elif not invalid:
-        module, name = family.recheck.split(".")
-        check: Callable[..., Iterator[str]] = getattr(
-            import_module(f"relplan._recheck.{module}"), name
-        )
         try:
             with np.errstate(all="ignore"):
-                yield from check(row, given)
+                yield from family.recheck(row, given)
         except (TypeError, ValueError, IndexError, ArithmeticError) as error:
             yield f"its values do not form a plan ({error})"

@@ -6,14 +6,15 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
-from relplan._analysis.arguments import SAMPLE
-from relplan._cli.common import add_command, add_filters, filters, note, print_json, progress_bar
+from relplan._catalog.arguments import SAMPLE
+from relplan._cli.console import note, print_json, progress_bar
+from relplan._cli.flags import add_command, add_filters, filters
 from relplan._cli.tables import print_table
-from relplan._rounding import shown
-from relplan._threads import THREADS
+from relplan._engine.threads import THREADS
+from relplan._model.figures import shown
 
 if TYPE_CHECKING:
-    from relplan._cli.common import Commands
+    from relplan._cli.flags import Commands
 
 
 def register(commands: "Commands") -> None:
@@ -73,8 +74,8 @@ def _sweep(options: argparse.Namespace) -> int:
     threads = None if options.threads is None else int(THREADS.parse(options.threads))
     if threads and "polars" not in sys.modules:
         os.environ.setdefault("POLARS_MAX_THREADS", str(threads))
+    from relplan._catalog.grid import Grid
     from relplan._catalog.sweep import sweep
-    from relplan._grid import Grid
 
     grid, start, worked = Grid.from_file(options.grid), time.perf_counter(), False
     with progress_bar() as show:
@@ -101,7 +102,7 @@ def _sweep(options: argparse.Namespace) -> int:
 
 def _lookup(options: argparse.Namespace) -> int:
     from relplan._catalog.read import select
-    from relplan._families import family_named
+    from relplan._families.registry import family_named
 
     layout, rows = select(options.catalog, filters(options))
     if options.json:

@@ -5,23 +5,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from relplan._analysis.arguments import CONFIDENCE, EVIDENCE, SLACK
-from relplan._cli.common import (
-    add_command,
-    add_flags,
-    flag_values,
-    note,
-    print_result,
-    progress_bar,
-)
+from relplan._cli.console import note, print_result, progress_bar
+from relplan._cli.flags import add_command, add_flags, flag_values
 from relplan._cli.tables import print_table
-from relplan._families import NAMES, family_named
-from relplan._family import Family
+from relplan._families.registry import NAMES, family_named
+from relplan._model.family import Family
 
 if TYPE_CHECKING:
     import polars as pl
 
-    from relplan._cli.common import Commands
-    from relplan._files.read import Source
+    from relplan._cli.flags import Commands
+    from relplan._tables.files.source import Source
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +31,7 @@ def add_file(parser: argparse.ArgumentParser) -> None:
 
 
 def source(options: argparse.Namespace) -> "Source":
-    from relplan._files.read import Source
+    from relplan._tables.files.source import Source
 
     return Source(options.file, options.sheet, options.encoding, options.decimal)
 
@@ -92,7 +86,8 @@ def register(commands: "Commands") -> None:
 
 
 def _output(options: argparse.Namespace) -> Path | None:
-    from relplan._files.write import TABLE_FORMATS, checked_output
+    from relplan._reports.destination import checked_output
+    from relplan._tables.write import TABLE_FORMATS
 
     return (
         None
@@ -102,7 +97,7 @@ def _output(options: argparse.Namespace) -> Path | None:
 
 
 def _deliver(family: Family, rows: "pl.DataFrame", path: Path | None, summary: str) -> None:
-    from relplan._files.write import write_table
+    from relplan._tables.write import write_table
 
     if path:
         write_table(rows, path)
@@ -117,7 +112,7 @@ def _deliver(family: Family, rows: "pl.DataFrame", path: Path | None, summary: s
 
 
 def _solve(options: argparse.Namespace) -> int:
-    from relplan._solve import solve
+    from relplan._tables.solve import solve
 
     family, path = family_named(options.family), _output(options)
     with progress_bar() as progress:

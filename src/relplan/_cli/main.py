@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from relplan._cli import catalogs, files, plans, reports
-from relplan._cli.common import note
-from relplan._columns import suggestion
-from relplan._errors import InputError, NoPlanError
+from relplan._cli.console import note
+from relplan._model.columns import suggestion
+from relplan._model.errors import InputError, NoPlanError
 from relplan._version import __version__
 
 # Each module has `register(commands)`, and imports heavy libraries only when a command runs.

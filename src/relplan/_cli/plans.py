@@ -5,15 +5,16 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import relplan
-from relplan._acceleration import ARGUMENTS as LAWS
-from relplan._cli.common import add_command, add_flags, flag, flag_values, print_result
-from relplan._columns import Role
-from relplan._families import NAMES, family_named
-from relplan._family import Family
-from relplan._plan import solve_one
+from relplan._analysis.acceleration import ARGUMENTS as LAWS
+from relplan._cli.console import print_result
+from relplan._cli.flags import add_command, add_flags, flag, flag_values
+from relplan._engine.plan import solve_one
+from relplan._families.registry import NAMES, family_named
+from relplan._model.columns import Role
+from relplan._model.family import Family
 
 if TYPE_CHECKING:
-    from relplan._cli.common import Commands
+    from relplan._cli.flags import Commands
 
 _LAWS = {
     "arrhenius": ("heat", "--activation-energy 0.7 --use-celsius 55 --test-celsius 125"),
@@ -62,7 +63,7 @@ def register(commands: "Commands") -> None:
 
 def _one_plan(family: Family, options: argparse.Namespace) -> int:
     return print_result(
-        solve_one(family.name, flag_values(options, family.inputs.values())), options
+        solve_one(family.plan, flag_values(options, family.inputs.values())), options
     )
 
 

@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import relplan
 from relplan._analysis.arguments import EVIDENCE
-from relplan._cli.common import add_command, add_filters, add_flags, filters, flag_values, note
+from relplan._cli.console import note
 from relplan._cli.files import add_file, source
-from relplan._errors import InputError, NoPlanError
-from relplan._families import NAMES, family_named
-from relplan._plan import Plan, plan_of, solve_one
+from relplan._cli.flags import add_command, add_filters, add_flags, filters, flag_values
+from relplan._engine.plan import Plan, plan_of, solve_one
+from relplan._families.registry import NAMES, family_named
+from relplan._model.errors import InputError, NoPlanError
 from relplan._reports.canvas import MOST_LINES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from relplan._cli.common import Commands
+    from relplan._cli.flags import Commands
 
 _DRAWN_FROM = ("goal", "fraction")
 
@@ -129,7 +130,8 @@ def _handbook(options: argparse.Namespace) -> int:
 
 
 def _plot(draw: Callable[[argparse.Namespace], "Figure"], options: argparse.Namespace) -> int:
-    from relplan._files.write import checked_output, replacing
+    from relplan._reports.destination import checked_output
+    from relplan._tables.write import replacing
 
     inputs = [getattr(options, name) for name in ("catalog", "file") if hasattr(options, name)]
     path = checked_output(options.output, (".png", ".svg", ".pdf"), inputs)
@@ -146,7 +148,7 @@ def _solved(name: str, typed: dict[str, list[str]], most: int) -> list[Plan]:
     combinations = list(itertools.islice(itertools.product(*values), most + 1))
     if len(combinations) > most:
         raise InputError(f"The values make too many plans: this plot takes {most} at most.")
-    return [solve_one(name, dict(zip(typed, each, strict=True))) for each in combinations]
+    return [solve_one(family.plan, dict(zip(typed, each, strict=True))) for each in combinations]
 
 
 def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
@@ -166,7 +168,7 @@ def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
                 f"Select from 1 to {MOST_LINES} plans of the catalog, with name=value."
             )
         family = family_named(layout.grid.family)
-        plans = [plan_of(family, row, set(layout.grid.axes)) for row in rows.to_dicts()]
+        plans = [plan_of(family.plan, row, set(layout.grid.axes)) for row in rows.to_dicts()]
     figure: Figure = draw(plans, title=options.title)
     return figure
 

@@ -3,10 +3,10 @@
 import sys
 from typing import TYPE_CHECKING
 
-from relplan._cli.common import note
-from relplan._columns import Role
-from relplan._family import Family
-from relplan._rounding import figure, number
+from relplan._cli.console import note
+from relplan._model.columns import Role
+from relplan._model.family import Family
+from relplan._model.figures import figure, number
 
 if TYPE_CHECKING:
     import polars as pl
@@ -16,7 +16,7 @@ ROWS_SHOWN = 40
 
 def print_table(family: Family, rows: "pl.DataFrame") -> None:
     if not sys.stdout.isatty():
-        from relplan._files.write import refuse_unwritable
+        from relplan._tables.write import refuse_unwritable
 
         refuse_unwritable(rows)
         for place, batch in enumerate(rows.iter_slices(100_000)):

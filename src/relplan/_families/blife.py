@@ -1,26 +1,29 @@
 """Demonstrate a B-life with zero or k failures (Lim and Kwon)."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from relplan._block import Block, Floats, Mask
-from relplan._columns import Column, Role
-from relplan._engine import row_block, solve_here
-from relplan._families import one_point, shared
-from relplan._families.shared import (
-    MOST_N,
+from relplan._engine.encoding import row_block
+from relplan._engine.plan import Plan, solve_one
+from relplan._engine.solving import solve_here
+from relplan._families.parts import columns, one_point, rules
+from relplan._families.parts.columns import MOST_N
+from relplan._families.parts.phrases import (
     count,
-    differs,
     in_chamber,
+    law_line,
     pass_rule,
     percent,
     stated_percent,
 )
-from relplan._family import Audit, Curve, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import figure, number
+from relplan._families.parts.rules import differs
+from relplan._families.parts.shapes import imply_shape
+from relplan._model.block import Block, Floats, Mask
+from relplan._model.columns import Column, Role
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import figure, number
+from relplan._recheck.blife import check_blife
 
 _UNKNOWNS = ("fraction", "life", "confidence", "n", "time")
 
@@ -30,14 +33,14 @@ class BLifePlan(Plan):
     """If at most `k` of `n` units fail within `time`, at most `fraction` fail by `life`."""
 
     family = "blife"
-    dist: str = column(shared.DIST)
-    shape: float = column(shared.SHAPE)
-    match_weibull: float | None = column(shared.MATCH_WEIBULL)
-    shape_max: float | None = column(shared.SHAPE_MAX)
-    dispersion: float = column(shared.DISPERSION)
-    dispersion_max: float | None = column(shared.DISPERSION_MAX)
-    acceleration: float = column(shared.ACCELERATION)
-    max_n: int = column(shared.MAX_N)
+    dist: str = column(columns.DIST)
+    shape: float = column(columns.SHAPE)
+    match_weibull: float | None = column(columns.MATCH_WEIBULL)
+    shape_max: float | None = column(columns.SHAPE_MAX)
+    dispersion: float = column(columns.DISPERSION)
+    dispersion_max: float | None = column(columns.DISPERSION_MAX)
+    acceleration: float = column(columns.ACCELERATION)
+    max_n: int = column(columns.MAX_N)
     mean_life: float | None = column(
         Column(
             "mean_life",
@@ -63,16 +66,16 @@ class BLifePlan(Plan):
     confidence: float = column(
         Column("confidence", "Confidence that a pass gives", "(0, 1)", Role.SOLVABLE, rounds="down")
     )
-    n: int = column(shared.N)
-    k: int = column(shared.K, role=Role.OPTIONAL, default=0)
-    time: float = column(shared.TIME)
-    consumer_risk: float = column(shared.CONSUMER_RISK)
+    n: int = column(columns.N)
+    k: int = column(columns.K, role=Role.OPTIONAL, default=0)
+    time: float = column(columns.TIME)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
     median_reliability: float = column(
-        shared.result(
+        columns.result(
             "median_reliability", "Reliability at the life that a pass shows with 50% confidence"
         )
     )
-    status: str = column(shared.STATUS)
+    status: str = column(columns.STATUS)
 
 
 def blife(
@@ -99,11 +102,11 @@ def blife(
     With all five given the plan is evaluated. `shape` and `acceleration` default to 1.
     `relplan blife --help` explains each argument. Raises NoPlanError or InputError.
     """
-    return cast(BLifePlan, solve_one("blife", locals()))
+    return solve_one(BLifePlan, locals())
 
 
 def _implied(block: Block) -> Block:
-    block = shared.imply_shape(block)
+    block = imply_shape(block)
     if block.lacks("mean_life"):
         return block
     fraction = one_point.fraction_at_mean(block.filled(dist=0, shape=1))
@@ -152,7 +155,7 @@ def _describe(row: Row) -> str:
             verdict,
             f"Consumer's risk {percent(row['consumer_risk'])}. With 50% confidence, a pass shows "
             f"reliability {figure(row['median_reliability'])} at {life}.",
-            shared.law_line(row),
+            law_line(row),
         ]
     )
 
@@ -188,7 +191,7 @@ FAMILY = Family(
     solve=one_point.solve,
     describe=_describe,
     explain=_explain,
-    recheck="counts.blife",
+    recheck=check_blife,
     example={"fraction": 0.1, "life": 10000, "confidence": 0.9, "n": 5, "shape": 2},
     starter={
         "shape": "[1, 2, 3]",
@@ -222,9 +225,9 @@ FAMILY = Family(
         Rule(
             _contradicts_mean, "Give mean_life, or fraction and life, not both.", about="mean_life"
         ),
-        shared.K_BELOW_N,
-        *shared.LAW_RULES,
-        *shared.RANGE_RULES,
+        rules.K_BELOW_N,
+        *rules.LAW_RULES,
+        *rules.RANGE_RULES,
     ),
     implied=_implied,
     curve=Curve(

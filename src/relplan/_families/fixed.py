@@ -1,17 +1,21 @@
 """The smallest sample for a given test time (Fernandez et al., section III)."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from relplan._columns import Column
-from relplan._engine import row_block, solve_here
-from relplan._families import shared, two_point
-from relplan._families.shared import MOST_N, count, cut_down, in_chamber, pass_rule
-from relplan._family import INFEASIBLE, Audit, Curve, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import number
+from relplan._engine.encoding import row_block
+from relplan._engine.plan import Plan, solve_one
+from relplan._engine.solving import solve_here
+from relplan._families.parts import columns, rules, two_point
+from relplan._families.parts.columns import MOST_N
+from relplan._families.parts.phrases import count, cut_down, in_chamber, pass_rule
+from relplan._families.parts.shapes import imply_shape
+from relplan._model.columns import Column
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import number
+from relplan._model.status import INFEASIBLE
+from relplan._recheck.fixed import check_fixed
 
 LOT_SIZE = Column(
     "lot_size",
@@ -27,25 +31,25 @@ class FixedPlan(Plan):
     """Test `n` units for `time_ratio` times the life, and accept with at most `k` failures."""
 
     family = "fixed"
-    r0: float = column(shared.R0)
-    r1: float = column(shared.R1)
-    time_ratio: float = column(shared.TIME_RATIO, default=1.0)
-    acceleration: float = column(shared.ACCELERATION)
-    dist: str = column(shared.DIST)
-    shape: float = column(shared.SHAPE)
-    match_weibull: float | None = column(shared.MATCH_WEIBULL)
-    shape_max: float | None = column(shared.SHAPE_MAX)
-    dispersion: float = column(shared.DISPERSION)
-    dispersion_max: float | None = column(shared.DISPERSION_MAX)
+    r0: float = column(columns.R0)
+    r1: float = column(columns.R1)
+    time_ratio: float = column(columns.TIME_RATIO, default=1.0)
+    acceleration: float = column(columns.ACCELERATION)
+    dist: str = column(columns.DIST)
+    shape: float = column(columns.SHAPE)
+    match_weibull: float | None = column(columns.MATCH_WEIBULL)
+    shape_max: float | None = column(columns.SHAPE_MAX)
+    dispersion: float = column(columns.DISPERSION)
+    dispersion_max: float | None = column(columns.DISPERSION_MAX)
     lot_size: int | None = column(LOT_SIZE)
-    alpha: float = column(shared.ALPHA)
-    beta: float = column(shared.BETA)
-    max_n: int = column(shared.MAX_N)
-    n: int = column(shared.N)
-    k: int = column(shared.K)
-    producer_risk: float = column(shared.PRODUCER_RISK)
-    consumer_risk: float = column(shared.CONSUMER_RISK)
-    status: str = column(shared.STATUS)
+    alpha: float = column(columns.ALPHA)
+    beta: float = column(columns.BETA)
+    max_n: int = column(columns.MAX_N)
+    n: int = column(columns.N)
+    k: int = column(columns.K)
+    producer_risk: float = column(columns.PRODUCER_RISK)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
+    status: str = column(columns.STATUS)
 
 
 def fixed(
@@ -72,7 +76,7 @@ def fixed(
     Give `n`, `k` or both to have them evaluated. `shape` and `acceleration` default to 1.
     `relplan fixed --help` explains each argument. Raises NoPlanError or InputError.
     """
-    return cast(FixedPlan, solve_one("fixed", locals()))
+    return solve_one(FixedPlan, locals())
 
 
 def _describe(row: Row) -> str:
@@ -142,7 +146,7 @@ FAMILY = Family(
     solve=two_point.complete,
     describe=_describe,
     explain=explain,
-    recheck="counts.fixed",
+    recheck=check_fixed,
     example={"r0": 0.98, "r1": 0.9, "shape": 2, "time_ratio": 0.8, "dispersion": 0.006},
     starter={
         "shape": "[1, 2, 3]",
@@ -156,10 +160,10 @@ FAMILY = Family(
     across=("shape", "time_ratio"),
     audit=Audit(("n", "k"), effort="n"),
     rules=(
-        shared.R0_ABOVE_R1,
-        shared.K_BELOW_N,
-        *shared.LAW_RULES,
-        *shared.RANGE_RULES,
+        rules.R0_ABOVE_R1,
+        rules.K_BELOW_N,
+        *rules.LAW_RULES,
+        *rules.RANGE_RULES,
         Rule(
             lambda b: b.has("lot_size") & (np.fmax(b.dispersion, b.dispersion_max) > 0),
             "lot_size cannot be used with dispersion: it describes one lot with a fixed number "
@@ -172,7 +176,7 @@ FAMILY = Family(
             about="lot_size",
         ),
     ),
-    implied=shared.imply_shape,
+    implied=imply_shape,
     curve=Curve(two_point.RELIABILITY, two_point.accept_probability, two_point.risk_points),
     cut_first=("dist", "shape", "match_weibull", "time_ratio", "acceleration", "dispersion"),
 )

@@ -1,20 +1,27 @@
 """Testers that each hold several units: the economic group plan."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from relplan import _maths
-from relplan._block import Block, Floats, Results
-from relplan._columns import Column, Role
-from relplan._families import shared
-from relplan._families.shared import count, in_chamber, judged, percent, risk_line
-from relplan._family import OK, OVER_LIMIT, TIE, Audit, Curve, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import number
-
-_fewest_groups = _maths.row_kernel("group", "fewest_groups", 3)
+from relplan._engine.plan import Plan, solve_one
+from relplan._families.parts import columns, rules
+from relplan._families.parts.phrases import (
+    count,
+    in_chamber,
+    law_line,
+    percent,
+    risk_line,
+)
+from relplan._families.parts.risks import judged, nudged
+from relplan._families.parts.shapes import imply_shape
+from relplan._model.block import Block, Floats, Results
+from relplan._model.columns import Column, Role
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import number
+from relplan._model.status import OK, OVER_LIMIT, TIE
+from relplan._recheck.group import check_group
+from relplan_kernels import laws
 
 
 @dataclass(frozen=True)
@@ -31,32 +38,32 @@ class GroupPlan(Plan):
         )
     )
     time_ratio: float = column(
-        shared.TIME_RATIO,
+        columns.TIME_RATIO,
         help="Test time over the specified mean life",
         role=Role.SOLVABLE,
         rounds="up",
     )
-    acceleration: float = column(shared.ACCELERATION)
-    dist: str = column(shared.DIST)
-    shape: float = column(shared.SHAPE)
-    match_weibull: float | None = column(shared.MATCH_WEIBULL)
-    alpha: float = column(shared.ALPHA)
-    beta: float = column(shared.BETA)
-    max_n: int = column(shared.MAX_N)
+    acceleration: float = column(columns.ACCELERATION)
+    dist: str = column(columns.DIST)
+    shape: float = column(columns.SHAPE)
+    match_weibull: float | None = column(columns.MATCH_WEIBULL)
+    alpha: float = column(columns.ALPHA)
+    beta: float = column(columns.BETA)
+    max_n: int = column(columns.MAX_N)
     groups: int = column(Column("groups", "Testers used", "[1, 1e8]", Role.SOLVABLE, int))
-    k: int = column(shared.K, help="Most failures allowed in any one tester")
-    n: int = column(shared.result("n", "Units on test", int))
-    producer_risk: float = column(shared.PRODUCER_RISK)
-    consumer_risk: float = column(shared.CONSUMER_RISK)
+    k: int = column(columns.K, help="Most failures allowed in any one tester")
+    n: int = column(columns.result("n", "Units on test", int))
+    producer_risk: float = column(columns.PRODUCER_RISK)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
     min_time_ratio: float = column(
-        shared.result("min_time_ratio", "The shortest time_ratio at which the plan keeps beta"),
+        columns.result("min_time_ratio", "The shortest time_ratio at which the plan keeps beta"),
         rounds="up",
         stands_for="time_ratio",
     )
     min_time_producer_risk: float = column(
-        shared.result("min_time_producer_risk", "The producer's risk at min_time_ratio")
+        columns.result("min_time_producer_risk", "The producer's risk at min_time_ratio")
     )
-    status: str = column(shared.STATUS)
+    status: str = column(columns.STATUS)
 
 
 def group(
@@ -79,17 +86,17 @@ def group(
     With `groups` and `k` given, `time_ratio` may be left out. `shape` and `acceleration` default
     to 1. `relplan group --help` explains each argument. Raises NoPlanError or InputError.
     """
-    return cast(GroupPlan, solve_one("group", locals()))
+    return solve_one(GroupPlan, locals())
 
 
-def _failed(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
+def _failed(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> laws.Shares:
     age = np.log(time_ratio * b.acceleration / mean_ratio)
-    return _maths.failed_by(b.dist, b.shape, _maths.log_mean(b.dist, b.shape) + age)
+    return laws.failed_by(b.dist, b.shape, laws.log_mean(b.dist, b.shape) + age)
 
 
 def _log_pass(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
     """log P(one tester passes)."""
-    lower, upper, _ = _maths.tails(b.k, b.group_size, *_failed(b, time_ratio, mean_ratio), 0.0)
+    lower, upper, _ = laws.tails(b.k, b.group_size, *_failed(b, time_ratio, mean_ratio), 0.0)
     return np.asarray(np.where(upper > 0.01, np.log(lower), np.log1p(-upper)))
 
 
@@ -102,9 +109,11 @@ def _producer_risk(b: Block, time_ratio: Floats) -> Floats:
 
 
 def _fewest(b: Block) -> Results:
-    lots = *_failed(b, b.time_ratio, b.mean_ratio), *_failed(b, b.time_ratio, 1.0)
+    from relplan_kernels.group import fewest_groups
+
+    good, bad = _failed(b, b.time_ratio, b.mean_ratio), _failed(b, b.time_ratio, 1.0)
     most = np.floor(b.max_n / b.group_size)
-    status, groups, k = _fewest_groups(b.group_size, *lots, b.alpha, b.beta, most)
+    status, groups, k = fewest_groups(b.group_size, good, bad, b.alpha, b.beta, most)
     return {"status": status, "groups": groups, "k": k}
 
 
@@ -117,26 +126,26 @@ def _with_k(b: Block) -> Results:
 def _with_groups(b: Block) -> Results:
     size, (p1, q1) = b.group_size, _failed(b, b.time_ratio, 1.0)
     each_alpha = -np.expm1(np.log1p(-b.alpha) / b.groups)
-    least = _maths.least_k(size, *_failed(b, b.time_ratio, b.mean_ratio), 0.0, each_alpha)
+    least = laws.least_k(size, *_failed(b, b.time_ratio, b.mean_ratio), 0.0, each_alpha)
     # A tester must fail a bad lot with at least this chance, which may be too small for 1 - it.
     must_fail = -np.expm1(np.log(b.beta * TIE) / b.groups)
     most = np.where(
         must_fail < 0.5,
-        _maths.least_k(size, p1, q1, 0.0, must_fail / TIE) - 1,
-        size - 1 - _maths.least_k(size, q1, p1, 0.0, b.beta ** (1 / b.groups)),
+        laws.least_k(size, p1, q1, 0.0, must_fail / TIE) - 1,
+        size - 1 - laws.least_k(size, q1, p1, 0.0, b.beta ** (1 / b.groups)),
     )
     return {"k": np.maximum(np.minimum(least, most), 0)}
 
 
 def _shortest_time(b: Block) -> Floats:
     each = np.log(b.beta) / b.groups
-    needed = _maths.failure_probability(b.k, b.group_size, 0.0, np.exp(each), -np.expm1(each))
-    age = _maths.log_time(b.dist, b.shape, *needed) - _maths.log_mean(b.dist, b.shape)
+    needed = laws.failure_probability(b.k, b.group_size, 0.0, np.exp(each), -np.expm1(each))
+    age = laws.log_time(b.dist, b.shape, *needed) - laws.log_mean(b.dist, b.shape)
 
     def risk(time_ratio: Floats) -> Floats:
         return _accept(b.replace(time_ratio=time_ratio), 1.0)
 
-    return _maths.nudged(np.exp(age) / b.acceleration, +1, risk, b.beta)[0]
+    return nudged(np.exp(age) / b.acceleration, +1, risk, b.beta)[0]
 
 
 def _solve(block: Block) -> Results:
@@ -178,7 +187,7 @@ def _describe(row: Row) -> str:
             "The shortest test that protects the consumer is "
             f"{number(row['min_time_ratio'])} times that "
             f"life, with a producer's risk of {percent(row['min_time_producer_risk'])}.",
-            shared.law_line(row),
+            law_line(row),
         ]
     )
 
@@ -210,7 +219,7 @@ FAMILY = Family(
     solve=_solve,
     describe=_describe,
     explain=_explain,
-    recheck="counts.group",
+    recheck=check_group,
     example={"group_size": 5, "mean_ratio": 4, "time_ratio": 0.5, "shape": 3, "beta": 0.05},
     starter={
         "shape": "[1, 2, 3]",
@@ -233,9 +242,9 @@ FAMILY = Family(
             lambda b: b.k >= b.group_size,
             "k ({k}) must be below group_size ({group_size}), or every lot would pass.",
         ),
-        *shared.LAW_RULES,
+        *rules.LAW_RULES,
     ),
-    implied=shared.imply_shape,
+    implied=imply_shape,
     curve=Curve(
         Column("mean_ratio", "True mean life over the specified one"),
         _accept,

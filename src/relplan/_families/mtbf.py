@@ -1,28 +1,28 @@
 """The fixed-duration exponential test (Li and Jiang; MIL-HDBK-781, GJB 899)."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from relplan import _maths
-from relplan._block import Block, Floats, Mask, Results
-from relplan._columns import Column, Role
-from relplan._families import shared
-from relplan._families.shared import (
+from relplan._engine.plan import Plan, solve_one
+from relplan._families.parts import columns
+from relplan._families.parts.phrases import (
     count,
-    differs,
+    cut_down,
     in_chamber,
-    judged,
     percent,
     risk_line,
     stated_percent,
 )
-from relplan._family import OVER_LIMIT, Audit, Curve, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import number
-
-failures_allowed = _maths.row_kernel("poisson", "failures_allowed", 1)
+from relplan._families.parts.risks import judged, nudged
+from relplan._families.parts.rules import differs
+from relplan._model.block import Block, Floats, Mask, Results
+from relplan._model.columns import Column, Role
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import number
+from relplan._model.status import OVER_LIMIT
+from relplan._recheck.mtbf import check_mtbf
+from relplan_kernels import laws
 
 # alpha, beta, discrimination, k, and the time over min_mtbf, from Tables 1 and 2 of Li and Jiang.
 # A limiting-quality scheme "B-j" has beta B% and k = j - 1, and its time follows from those.
@@ -56,24 +56,24 @@ class MtbfPlan(Plan):
 
     family = "mtbf"
     scheme: str | None = column(SCHEME)
-    min_mtbf: float = column(shared.MIN_MTBF)
-    discrimination: float = column(shared.DISCRIMINATION, role=Role.SOLVABLE, rounds="up")
-    alpha: float = column(shared.ALPHA)
-    beta: float = column(shared.BETA)
-    acceleration: float = column(shared.ACCELERATION)
-    true_mtbf: float | None = column(shared.TRUE_MTBF)
-    k: int = column(shared.K)
-    time: float = column(shared.TIME, help="Test time, summed over all units")
-    producer_risk: float = column(shared.PRODUCER_RISK)
-    consumer_risk: float = column(shared.CONSUMER_RISK)
-    observed_mtbf: float = column(shared.result("observed_mtbf", "Service time over k + 1"))
+    min_mtbf: float = column(columns.MIN_MTBF)
+    discrimination: float = column(columns.DISCRIMINATION, role=Role.SOLVABLE, rounds="up")
+    alpha: float = column(columns.ALPHA)
+    beta: float = column(columns.BETA)
+    acceleration: float = column(columns.ACCELERATION)
+    true_mtbf: float | None = column(columns.TRUE_MTBF)
+    k: int = column(columns.K)
+    time: float = column(columns.TIME, help="Test time, summed over all units")
+    producer_risk: float = column(columns.PRODUCER_RISK)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
+    observed_mtbf: float = column(columns.result("observed_mtbf", "Service time over k + 1"))
     demonstrated_mtbf: float = column(
-        shared.result(
+        columns.result(
             "demonstrated_mtbf", "Lower bound on the MTBF at confidence 1 - beta, after k failures"
         )
     )
-    accept_prob: float | None = column(shared.ACCEPT_PROB)
-    status: str = column(shared.STATUS)
+    accept_prob: float | None = column(columns.ACCEPT_PROB)
+    status: str = column(columns.STATUS)
 
 
 def mtbf(
@@ -94,14 +94,14 @@ def mtbf(
     failures seen as `k` to learn what a finished test has shown. `relplan mtbf --help` explains
     each argument. Raises NoPlanError or InputError.
     """
-    return cast(MtbfPlan, solve_one("mtbf", locals()))
+    return solve_one(MtbfPlan, locals())
 
 
 def _scheme(b: Block) -> Results:
     """What each row's scheme brings; NaN for a row without one."""
     rows = _SCHEME_TABLE[np.nan_to_num(b.scheme, nan=-1).astype(int)]
     alpha, beta, discrimination, k, length = np.moveaxis(rows, -1, 0)
-    length = np.where(np.isnan(length), _maths.gamma_quantile(k + 1, 1 - beta, beta), length)
+    length = np.where(np.isnan(length), laws.gamma_quantile(k + 1, 1 - beta, beta), length)
     time = length * b.min_mtbf / b.acceleration
     # A standard length times a round MTBF is round: drop the float noise from the product.
     tidy = np.round(time, 6)
@@ -121,46 +121,52 @@ def _contradicts_scheme(b: Block) -> Mask:
     return differs(b.k, scheme["k"]) | (np.abs(b.time / scheme["time"] - 1) > 1e-3)
 
 
-def _tails(b: Block, true_mtbf: Floats) -> Floats:
+def _tails(b: Block, true_mtbf: Floats) -> laws.Shares:
     """P(fail) and P(pass)."""
-    return _maths.gamma_tails(b.k + 1, b.time * b.acceleration / true_mtbf)
+    return laws.gamma_tails(b.k + 1, b.time * b.acceleration / true_mtbf)
+
+
+def _least_k(b: Block) -> Results:
+    from relplan_kernels.poisson import least_failures
+
+    return {"k": least_failures(b.discrimination, b.alpha, b.beta)}
+
+
+def _k_at_time(b: Block) -> Results:
+    from relplan_kernels.poisson import most_failures
+
+    return {"k": most_failures(b.time * b.acceleration / b.min_mtbf, b.beta)}
 
 
 def _solve(b: Block) -> Results:
-    def allowed(b: Block) -> Results:
-        exposure = b.time * b.acceleration / b.min_mtbf
-        return {"k": failures_allowed(exposure, b.discrimination, b.alpha, b.beta)}
-
-    b = b.filled(**b.cases((~b.has("k"), allowed)))
-    least_exposure = _maths.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
+    b = b.filled(**b.cases((~b.has("k") & b.has("time"), _k_at_time), (~b.has("k"), _least_k)))
+    least_exposure = laws.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
 
     def consumer(time: Floats) -> Floats:
-        risk: Floats = _tails(b.replace(time=time), b.min_mtbf)[1]
-        return risk
+        return _tails(b.replace(time=time), b.min_mtbf).q
 
     def producer(discrimination: Floats) -> Floats:
-        risk: Floats = _tails(b, b.min_mtbf * discrimination)[0]
-        return risk
+        return _tails(b, b.min_mtbf * discrimination).p
 
     if not b.has("time").all():
         time = least_exposure * b.min_mtbf / b.acceleration
-        b = b.filled(time=_maths.nudged(time, +1, consumer, b.beta)[0])
+        b = b.filled(time=nudged(time, +1, consumer, b.beta)[0])
     service = b.time * b.acceleration
     if not b.has("discrimination").all():
-        ratio = service / b.min_mtbf / _maths.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
+        ratio = service / b.min_mtbf / laws.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
         ratio = np.maximum(ratio, np.nextafter(1, 2))
-        b = b.filled(discrimination=_maths.nudged(ratio, +1, producer, b.alpha)[0])
-    risks = producer(b.discrimination), consumer(b.time)
-    status = judged((risks[0], b.alpha), (risks[1], b.beta))
+        b = b.filled(discrimination=nudged(ratio, +1, producer, b.alpha)[0])
+    producer_risk, consumer_risk = producer(b.discrimination), consumer(b.time)
+    status = judged((producer_risk, b.alpha), (consumer_risk, b.beta))
     return {
         "discrimination": b.discrimination,
         "k": b.k,
         "time": b.time,
-        "producer_risk": risks[0],
-        "consumer_risk": risks[1],
+        "producer_risk": producer_risk,
+        "consumer_risk": consumer_risk,
         "observed_mtbf": service / (b.k + 1),
         "demonstrated_mtbf": service / least_exposure,
-        "accept_prob": np.asarray(np.nan) if b.lacks("true_mtbf") else _tails(b, b.true_mtbf)[1],
+        "accept_prob": np.asarray(np.nan) if b.lacks("true_mtbf") else _tails(b, b.true_mtbf).q,
         "status": np.where(b.has("k"), status, OVER_LIMIT),
     }
 
@@ -191,7 +197,7 @@ def _describe(row: Row) -> str:
             f"fail. Accept with {rule}.",
             *risk_lines(row),
             f"With {count(row['k'], 'failure')} the test shows an MTBF of at least "
-            f"{shared.cut_down(row['demonstrated_mtbf'], 4)}, at "
+            f"{cut_down(row['demonstrated_mtbf'], 4)}, at "
             f"{stated_percent(1 - row['beta'])} confidence.",
         ]
     )
@@ -222,7 +228,7 @@ FAMILY = Family(
     solve=_solve,
     describe=_describe,
     explain=_explain,
-    recheck="rates.mtbf",
+    recheck=check_mtbf,
     example={"min_mtbf": 100, "discrimination": 2, "alpha": 0.2, "beta": 0.2, "true_mtbf": 150},
     starter={
         "min_mtbf": "1000",
@@ -247,5 +253,5 @@ FAMILY = Family(
         ),
     ),
     implied=_implied,
-    curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf)[1], risk_points),
+    curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf).q, risk_points),
 )

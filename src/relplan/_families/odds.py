@@ -1,17 +1,18 @@
 """How much testing the stakes justify (Johnson)."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from relplan._block import Block, Results
-from relplan._columns import Column, Role
-from relplan._families import shared
-from relplan._families.shared import count, percent
-from relplan._family import OK, OVER_LIMIT, TIE, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import figure, number
+from relplan._engine.plan import Plan, solve_one
+from relplan._families.parts import columns
+from relplan._families.parts.phrases import count, percent
+from relplan._model.block import Block, Results
+from relplan._model.columns import Column, Role
+from relplan._model.family import Family, Row, Rule, column
+from relplan._model.figures import figure, number
+from relplan._model.status import OK, OVER_LIMIT, TIE
+from relplan._recheck.odds import check_odds
 
 GAIN = Column("gain", "Profit if the design meets its life goal", role=Role.REQUIRED)
 LOSS = Column("loss", "Loss if it is sold and does not", role=Role.REQUIRED)
@@ -31,15 +32,15 @@ class OddsPlan(Plan):
     gain: float = column(GAIN)
     loss: float = column(LOSS)
     profit_ratio: float = column(PROFIT_RATIO)
-    shape: float = column(shared.SHAPE, help="Weibull slope")
+    shape: float = column(columns.SHAPE, help="Weibull slope")
     life_ratio: float | None = column(
         Column("life_ratio", "Expected B-life over its goal", "(1, inf)")
     )
     fraction: float | None = column(FRACTION)
-    required_odds: float = column(shared.result("required_odds", "profit_ratio x loss / gain"))
-    confidence: float = column(shared.result("confidence", "Those odds as a probability"))
-    n: int | None = column(shared.result("n", "Units to test to failure", int))
-    status: str = column(shared.STATUS)
+    required_odds: float = column(columns.result("required_odds", "profit_ratio x loss / gain"))
+    confidence: float = column(columns.result("confidence", "Those odds as a probability"))
+    n: int | None = column(columns.result("n", "Units to test to failure", int))
+    status: str = column(columns.STATUS)
 
 
 def odds(
@@ -56,7 +57,7 @@ def odds(
     With `life_ratio` and `fraction` it also gives Johnson's sample size, which is optimistic: see
     `relplan.evidence`. Raises InputError, or NoPlanError if the size is beyond counting.
     """
-    return cast(OddsPlan, solve_one("odds", locals()))
+    return solve_one(OddsPlan, locals())
 
 
 def _solve(b: Block) -> Results:
@@ -103,7 +104,7 @@ FAMILY = Family(
     explain=lambda row: (
         "The odds or the sample size are too large to count. Check the stakes and life_ratio."
     ),
-    recheck="rates.odds",
+    recheck=check_odds,
     example={
         "gain": 500000,
         "loss": 6000000,

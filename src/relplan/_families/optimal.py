@@ -1,19 +1,23 @@
 """The cheapest sample and test time (Fernandez et al., section V)."""
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from relplan import _maths
-from relplan._block import Block, Floats, Results
-from relplan._columns import Column, Role
-from relplan._families import fixed, shared, two_point
-from relplan._families.lots import lots_at
-from relplan._families.shared import count, in_chamber, judged, pass_rule
-from relplan._family import OK, OVER_LIMIT, TIE, Audit, Curve, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import figure, number
+from relplan._engine.plan import Plan, solve_one
+from relplan._families import fixed
+from relplan._families.parts import columns, rules, two_point
+from relplan._families.parts.lots import lots_at
+from relplan._families.parts.phrases import count, in_chamber, pass_rule
+from relplan._families.parts.risks import judged, nudged
+from relplan._families.parts.shapes import imply_shape
+from relplan._model.block import Block, Floats, Results
+from relplan._model.columns import Column, Role
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import figure, number
+from relplan._model.status import OK, OVER_LIMIT, TIE
+from relplan._recheck.optimal import check_optimal
+from relplan_kernels import laws
 
 _LONGEST = 1e300  # in place of no limit, so that a time is always a float
 
@@ -23,16 +27,16 @@ class OptimalPlan(Plan):
     """Test `n` units for `time`, and accept with at most `k` failures."""
 
     family = "optimal"
-    r0: float = column(shared.R0)
-    r1: float = column(shared.R1)
+    r0: float = column(columns.R0)
+    r1: float = column(columns.R1)
     life: float = column(Column("life", "The life at which r0 and r1 hold", default=1.0))
-    acceleration: float = column(shared.ACCELERATION)
-    dist: str = column(shared.DIST)
-    shape: float = column(shared.SHAPE)
-    match_weibull: float | None = column(shared.MATCH_WEIBULL)
-    dispersion: float = column(shared.DISPERSION)
-    alpha: float = column(shared.ALPHA)
-    beta: float = column(shared.BETA)
+    acceleration: float = column(columns.ACCELERATION)
+    dist: str = column(columns.DIST)
+    shape: float = column(columns.SHAPE)
+    match_weibull: float | None = column(columns.MATCH_WEIBULL)
+    dispersion: float = column(columns.DISPERSION)
+    alpha: float = column(columns.ALPHA)
+    beta: float = column(columns.BETA)
     unit_cost: float = column(Column("unit_cost", "Cost of each unit", "[0, inf)", Role.REQUIRED))
     time_cost: float = column(
         Column("time_cost", "Cost of each unit of test time", "[0, inf)", Role.REQUIRED)
@@ -41,14 +45,14 @@ class OptimalPlan(Plan):
     max_time: float | None = column(
         Column("max_time", "Longest test considered", mistaken_as=("time_max",))
     )
-    max_n: int = column(shared.MAX_N)
-    n: int = column(shared.N)
-    k: int = column(shared.K)
-    time: float = column(shared.TIME)
-    cost: float = column(shared.result("cost", "setup_cost + unit_cost n + time_cost time"))
-    producer_risk: float = column(shared.PRODUCER_RISK)
-    consumer_risk: float = column(shared.CONSUMER_RISK)
-    status: str = column(shared.STATUS)
+    max_n: int = column(columns.MAX_N)
+    n: int = column(columns.N)
+    k: int = column(columns.K)
+    time: float = column(columns.TIME)
+    cost: float = column(columns.result("cost", "setup_cost + unit_cost n + time_cost time"))
+    producer_risk: float = column(columns.PRODUCER_RISK)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
+    status: str = column(columns.STATUS)
 
 
 def optimal(
@@ -77,7 +81,7 @@ def optimal(
     Give any of `n`, `k` and `time` to hold it fixed. `shape` and `acceleration` default to 1.
     `relplan optimal --help` explains each argument. Raises NoPlanError or InputError.
     """
-    return cast(OptimalPlan, solve_one("optimal", locals()))
+    return solve_one(OptimalPlan, locals())
 
 
 def _solve(block: Block) -> Results:
@@ -95,14 +99,16 @@ def _at_given_time(block: Block) -> Results:
 
 
 def _cheapest(b: Block) -> Results:
-    from relplan_kernels.searches import cheapest_plans
+    from relplan_kernels.optimal.choice import Questions, cheapest_plans
 
-    origin = _maths.log_time(b.dist, b.shape, 1 - b.r1, b.r1)
-    gap = origin - _maths.log_time(b.dist, b.shape, 1 - b.r0, b.r0)
+    origin = laws.log_time(b.dist, b.shape, 1 - b.r1, b.r1)
+    gap = origin - laws.log_time(b.dist, b.shape, 1 - b.r0, b.r0)
     to_time = np.log(b.life) - np.log(b.acceleration) - origin
     longest = np.log(np.fmin(b.max_time, _LONGEST) * TIE) - to_time
     time_cost = np.log(b.time_cost) + to_time
-    question = b.dispersion, b.alpha, b.beta, b.dist, b.shape, gap, longest, b.unit_cost, time_cost
+    question = Questions(
+        b.dispersion, b.alpha, b.beta, b.dist, b.shape, gap, longest, b.unit_cost, time_cost
+    )
     most = np.where(gap > 0, b.max_n, 0) if (gap <= 0).any() else b.max_n  # r0 <= r1: no search
     n, k, u, producer = cheapest_plans(question, b.k, b.n, most)
     # A plan that is well within alpha can run a hair longer, and then no rounding can break beta.
@@ -130,7 +136,7 @@ def _evaluated(b: Block) -> Results:
         return lots_at(b, 1 - reliability, reliability, ratio, good).risk(b.k, b.n)
 
     time = np.minimum(b.time, np.fmin(b.max_time, np.inf))
-    time, consumer = _maths.nudged(time, +1, lambda time: risk(b.r1, time, False), b.beta)
+    time, consumer = nudged(time, +1, lambda time: risk(b.r1, time, False), b.beta)
     producer = risk(b.r0, time, True)
     status = np.where(b.has("n"), judged((producer, b.alpha), (consumer, b.beta)), OVER_LIMIT)
     return {"status": status, "time": time, "producer_risk": producer, "consumer_risk": consumer}
@@ -186,7 +192,7 @@ FAMILY = Family(
     solve=_solve,
     describe=_describe,
     explain=_explain,
-    recheck="cheapest.optimal",
+    recheck=check_optimal,
     example={"r0": 0.98, "r1": 0.88, "shape": 2, "life": 10, "unit_cost": 1, "time_cost": 5},
     starter={
         "shape": "[1, 2, 3]",
@@ -202,15 +208,15 @@ FAMILY = Family(
     across=("shape",),
     audit=Audit(("n", "k", "time"), effort="cost", time="time"),
     rules=(
-        shared.R0_ABOVE_R1,
-        shared.K_BELOW_N,
-        *shared.LAW_RULES,
+        rules.R0_ABOVE_R1,
+        rules.K_BELOW_N,
+        *rules.LAW_RULES,
         Rule(
             lambda b: b.time > b.max_time * (1 + 1e-9),
             "time ({time}) is above max_time ({max_time}).",
         ),
     ),
-    implied=shared.imply_shape,
+    implied=imply_shape,
     curve=Curve(
         two_point.RELIABILITY,
         lambda block, reliability: two_point.accept_probability(_as_fixed(block), reliability),

@@ -1,26 +1,30 @@
 """The truncated sequential MTBF test, with exact risks."""
 
 from dataclasses import dataclass
-from typing import cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relplan import _maths
-from relplan._block import Block, Floats, Results
-from relplan._columns import Column, Role
-from relplan._families import mtbf, shared
-from relplan._families.shared import count, in_chamber, judged
-from relplan._family import OVER_LIMIT, Audit, Curve, Family, Row, Rule, column
-from relplan._plan import Plan, solve_one
-from relplan._rounding import figure, number
+from relplan._engine.plan import Plan, solve_one
+from relplan._families import mtbf
+from relplan._families.parts import columns
+from relplan._families.parts.phrases import count, in_chamber
+from relplan._families.parts.risks import judged
+from relplan._model.block import Block, Floats, Results
+from relplan._model.columns import Column, Role
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import figure, number
+from relplan._model.status import OVER_LIMIT
+from relplan._recheck.sequential import check_sequential
+from relplan_kernels import laws
 
 MOST_K = 3000
 _SPARE_FAILURES = 0.3  # the test may run on for this share more failures than the fixed one
 _LINES = ("slope", "accept_intercept", "reject_intercept", "k", "max_time")
 _DECISIONS = ("accept", "reject", "continue")
 
-_narrowest_lines = _maths.row_kernel("sequential", "narrowest_lines", 2)
-_outcome = _maths.row_kernel("sequential", "outcome", 3)
+if TYPE_CHECKING:
+    from relplan_kernels.sequential import Outcomes
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,12 @@ class SequentialPlan(Plan):
     """Two lines in total test time and failures. The test runs until it meets one of them."""
 
     family = "sequential"
-    min_mtbf: float = column(shared.MIN_MTBF)
-    discrimination: float = column(shared.DISCRIMINATION, role=Role.REQUIRED)
-    alpha: float = column(shared.ALPHA, within="[1e-9, 0.5]")
-    beta: float = column(shared.BETA, within="[1e-9, 0.5]")
-    acceleration: float = column(shared.ACCELERATION)
-    true_mtbf: float | None = column(shared.TRUE_MTBF)
+    min_mtbf: float = column(columns.MIN_MTBF)
+    discrimination: float = column(columns.DISCRIMINATION, role=Role.REQUIRED)
+    alpha: float = column(columns.ALPHA, within="[1e-9, 0.5]")
+    beta: float = column(columns.BETA, within="[1e-9, 0.5]")
+    acceleration: float = column(columns.ACCELERATION)
+    true_mtbf: float | None = column(columns.TRUE_MTBF)
     elapsed: float | None = column(
         Column(
             "elapsed", "For a running test: total test time so far", "[0, inf)", only_with="elapsed"
@@ -73,7 +77,7 @@ class SequentialPlan(Plan):
             rounds="up",
         )
     )
-    k: int = column(shared.K, within=f"[0, {MOST_K}]")
+    k: int = column(columns.K, within=f"[0, {MOST_K}]")
     max_time: float = column(
         Column(
             "max_time",
@@ -83,27 +87,27 @@ class SequentialPlan(Plan):
             mistaken_as=("time",),
         )
     )
-    producer_risk: float = column(shared.PRODUCER_RISK)
-    consumer_risk: float = column(shared.CONSUMER_RISK)
+    producer_risk: float = column(columns.PRODUCER_RISK)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
     expected_time_good: float = column(
-        shared.result("expected_time_good", "Mean test time at the acceptable MTBF")
+        columns.result("expected_time_good", "Mean test time at the acceptable MTBF")
     )
     expected_time_bad: float = column(
-        shared.result("expected_time_bad", "Mean test time at min_mtbf")
+        columns.result("expected_time_bad", "Mean test time at min_mtbf")
     )
     fixed_time: float = column(
-        shared.result("fixed_time", "Time of the fixed-duration test with these risks")
+        columns.result("fixed_time", "Time of the fixed-duration test with these risks")
     )
-    accept_prob: float | None = column(shared.ACCEPT_PROB)
+    accept_prob: float | None = column(columns.ACCEPT_PROB)
     expected_time: float | None = column(
-        shared.result("expected_time", "Mean test time at true_mtbf")
+        columns.result("expected_time", "Mean test time at true_mtbf")
     )
     decision: str | None = column(
-        shared.result("decision", "What a running test should do now", str),
+        columns.result("decision", "What a running test should do now", str),
         choices=_DECISIONS,
         only_with="elapsed",
     )
-    status: str = column(shared.STATUS)
+    status: str = column(columns.STATUS)
 
     def decide(self, *, elapsed: float, failures: int) -> str:
         """`accept`, `reject` or `continue`. Ask at each failure, and as time passes."""
@@ -135,7 +139,7 @@ def sequential(
     Any part of the plan may be given. `relplan sequential --help` explains each argument.
     Raises NoPlanError or InputError.
     """
-    return cast(SequentialPlan, solve_one("sequential", locals()))
+    return solve_one(SequentialPlan, locals())
 
 
 def _unit(b: Block) -> Floats:
@@ -157,13 +161,15 @@ def _tidy(values: Floats, digits: int) -> Floats:
 
 def _truncated(b: Block, fixed_k: Floats) -> Block:
     """Wald's slope, and a last stop that would keep both risks with room to spare on its own."""
+    from relplan_kernels.poisson import most_failures
+
     ratio, unit = b.discrimination, _unit(b)
-    most_k = mtbf.failures_allowed(np.fmin(b.max_time / unit, 1e5), np.nan, np.nan, b.beta)
+    most_k = most_failures(np.fmin(b.max_time / unit, 1e5), b.beta)
     usual_k = fixed_k + np.ceil(_SPARE_FAILURES * (fixed_k + 1))
     b = b.filled(k=np.where(b.has("max_time"), np.minimum(most_k, MOST_K), usual_k))
     b = b.replace(k=np.where(b.k <= MOST_K, b.k, np.nan))
-    shortest = _maths.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
-    longest = ratio * _maths.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
+    shortest = laws.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
+    longest = ratio * laws.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
     middle = _tidy(np.minimum(np.sqrt(shortest * longest), 2 * shortest), 4)
     slope = _tidy(np.log(ratio) / (1 - 1 / ratio), 4)
     max_time = np.fmax(middle, shortest * (1 + 1e-11))
@@ -171,8 +177,13 @@ def _truncated(b: Block, fixed_k: Floats) -> Block:
 
 
 def _intercepts(b: Block) -> Results:
-    steps = _narrowest_lines(*_lines(b), b.discrimination, b.alpha, b.beta)
-    return dict(zip(_LINES[1:3], _tidy(steps * _unit(b), 14), strict=True))
+    from relplan_kernels.sequential import narrowest_lines
+
+    accept, reject = narrowest_lines(_lines(b), b.discrimination, b.alpha, b.beta)
+    return {
+        "accept_intercept": _tidy(accept * _unit(b), 14),
+        "reject_intercept": _tidy(reject * _unit(b), 14),
+    }
 
 
 def _decision(b: Block) -> Floats:
@@ -185,29 +196,35 @@ def _decision(b: Block) -> Floats:
     return np.where(b.has("elapsed"), np.where(rejects, 1.0, np.where(accepts, 0.0, 2.0)), np.nan)
 
 
-def _at(b: Block, true_mtbf: Floats) -> Floats:
-    """P(accept), P(reject) and the expected time in units of `_unit`."""
-    return _outcome(*_lines(b), true_mtbf / b.min_mtbf)
+def _at(b: Block, true_mtbf: Floats) -> "Outcomes":
+    """The expected time is in units of `_unit`."""
+    from relplan_kernels.sequential import outcomes
+
+    return outcomes(_lines(b), true_mtbf / b.min_mtbf)
 
 
 def _solve(b: Block) -> Results:
-    fixed_k = mtbf.failures_allowed(np.nan, b.discrimination, b.alpha, b.beta)
+    from relplan_kernels.poisson import least_failures
+
+    fixed_k = least_failures(b.discrimination, b.alpha, b.beta)
     b = _truncated(b, fixed_k)
     b = b.filled(**b.cases((b.has("k"), _intercepts)))
     bad, good, predicted = (
         _at(b, each) for each in (b.min_mtbf, b.min_mtbf * b.discrimination, b.true_mtbf)
     )
     return {name: b.columns[name] for name in _LINES} | {
-        "producer_risk": good[1],
-        "consumer_risk": bad[0],
-        "expected_time_good": good[2] * _unit(b),
-        "expected_time_bad": bad[2] * _unit(b),
-        "fixed_time": _maths.gamma_quantile(fixed_k + 1, 1 - b.beta, b.beta) * _unit(b),
-        "accept_prob": predicted[0],
-        "expected_time": predicted[2] * _unit(b),
+        "producer_risk": good.reject,
+        "consumer_risk": bad.accept,
+        "expected_time_good": good.expected_time * _unit(b),
+        "expected_time_bad": bad.expected_time * _unit(b),
+        "fixed_time": laws.gamma_quantile(fixed_k + 1, 1 - b.beta, b.beta) * _unit(b),
+        "accept_prob": predicted.accept,
+        "expected_time": predicted.expected_time * _unit(b),
         "decision": _decision(b),
         "status": np.where(
-            np.isnan(bad[0] + fixed_k), OVER_LIMIT, judged((good[1], b.alpha), (bad[0], b.beta))
+            np.isnan(bad.accept + fixed_k),
+            OVER_LIMIT,
+            judged((good.reject, b.alpha), (bad.accept, b.beta)),
         ),
     }
 
@@ -243,7 +260,7 @@ FAMILY = Family(
         f"At discrimination {number(row['discrimination'])} the test would have to allow more than "
         f"{MOST_K:,} failures. Raise discrimination, allow more risk, or use `relplan mtbf`."
     ),
-    recheck="rates.sequential",
+    recheck=check_sequential,
     example={"min_mtbf": 100, "discrimination": 2, "alpha": 0.1, "beta": 0.1},
     starter={
         "min_mtbf": "1000",
@@ -266,5 +283,7 @@ FAMILY = Family(
             "slope or max_time is out of all proportion to min_mtbf ({min_mtbf}).",
         ),
     ),
-    curve=Curve(mtbf.QUALITY, lambda block, true_mtbf: _at(block, true_mtbf)[0], mtbf.risk_points),
+    curve=Curve(
+        mtbf.QUALITY, lambda block, true_mtbf: _at(block, true_mtbf).accept, mtbf.risk_points
+    ),
 )

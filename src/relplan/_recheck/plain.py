@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special, stats
+import scipy
 
-from relplan._family import Row
+from relplan._model.family import Row
 
 SLACK = 1e-7
 """The relative error allowed to this module's own sums."""
@@ -22,10 +22,10 @@ class TooLarge(Exception):
 
 def unit_quantile(dist: str, shape: float, p: float) -> float:
     if dist == "gamma":
-        quantile = special.gammaincinv(shape, p)
+        quantile = scipy.special.gammaincinv(shape, p)
     else:
         quantile = (
-            np.exp(shape * special.ndtri(p))
+            np.exp(shape * scipy.special.ndtri(p))
             if dist == "lognormal"
             else (-np.log1p(-p)) ** (1 / shape)
         )
@@ -36,15 +36,15 @@ def unit_quantile(dist: str, shape: float, p: float) -> float:
 
 def unit_mean(dist: str, shape: float) -> float:
     means = {"gamma": shape, "lognormal": np.exp(shape**2 / 2)}
-    return float(means.get(dist, special.gamma(1 + 1 / shape)))
+    return float(means.get(dist, scipy.special.gamma(1 + 1 / shape)))
 
 
 def unit_shares(dist: str, shape: float, time: float) -> tuple[float, float]:
     """(failed, surviving)."""
     if dist == "gamma":
-        return special.gammainc(shape, time), special.gammaincc(shape, time)
+        return scipy.special.gammainc(shape, time), scipy.special.gammaincc(shape, time)
     if dist == "lognormal":
-        return special.ndtr(np.log(time) / shape), special.ndtr(-np.log(time) / shape)
+        return scipy.special.ndtr(np.log(time) / shape), scipy.special.ndtr(-np.log(time) / shape)
     return -np.expm1(-np.power(time, shape)), np.exp(-np.power(time, shape))
 
 
@@ -78,10 +78,12 @@ class Lots:
         if k < 0 or k >= n or min(p, q) == 0:
             return float(k >= n or (k >= 0 and p == 0))
         if d is None:
-            return float(stats.hypergeom.cdf(k, int(p + q), int(p), n))
+            return float(scipy.stats.hypergeom.cdf(k, int(p + q), int(p), n))
         if d == 0:
             return float(
-                special.betaincc(k + 1, n - k, p) if p < q else special.betainc(n - k, k + 1, q)
+                scipy.special.betaincc(k + 1, n - k, p)
+                if p < q
+                else scipy.special.betainc(n - k, k + 1, q)
             )
         j = np.arange(n)
         log_first = np.log((q + j * d) / (1 + j * d)).sum()

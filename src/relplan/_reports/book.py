@@ -8,12 +8,15 @@ import numpy as np
 import polars as pl
 
 from relplan._catalog.layout import Layout
-from relplan._columns import Column, Role, Value, unknown_name
-from relplan._engine import decoded, row_at
-from relplan._errors import InputError
-from relplan._families import family_named
-from relplan._families.shared import count
-from relplan._family import INFEASIBLE, STATUS_MEANINGS, STATUSES, Family
+from relplan._engine.encoding import decoded, row_at
+from relplan._engine.rounding import as_printed
+from relplan._families.parts.phrases import count
+from relplan._families.registry import family_named
+from relplan._model.columns import Column, Role, Value, unknown_name
+from relplan._model.errors import InputError
+from relplan._model.family import Family
+from relplan._model.figures import LEAST_DIGITS, figure, number, shown
+from relplan._model.status import INFEASIBLE, STATUS_MEANINGS, STATUSES
 from relplan._reports.tables import (
     Axes,
     Cell,
@@ -24,9 +27,8 @@ from relplan._reports.tables import (
     heading_spans,
     split,
 )
-from relplan._rounding import LEAST_DIGITS, as_printed, figure, number, shown
-from relplan._series import encoded_series
-from relplan._solve import series_block
+from relplan._tables.intake import series_block
+from relplan._tables.series import encoded_series
 from relplan._version import __version__
 
 MARKS = {"risk_exceeded": "*", "infeasible": "\N{EM DASH}", "over_limit": ">", "invalid": "n/a"}

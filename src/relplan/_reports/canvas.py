@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from relplan._columns import Column
-from relplan._errors import optional_module
-from relplan._rounding import shown
+from relplan._model.columns import Column
+from relplan._model.errors import optional_module
+from relplan._model.figures import shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,12 +9,13 @@ from typing import Any
 
 from relplan._catalog.folder import Location
 from relplan._catalog.read import select
-from relplan._errors import InputError, NoPlanError, optional_module
-from relplan._files.write import checked_output, replacing
-from relplan._forks import require_engine
+from relplan._model.errors import InputError, NoPlanError, optional_module
+from relplan._model.figures import shown
 from relplan._reports.book import Book, make_book
+from relplan._reports.destination import checked_output
 from relplan._reports.xlsx import write_xlsx
-from relplan._rounding import shown
+from relplan._tables.forks import require_engine
+from relplan._tables.write import replacing
 
 MOST_ROWS = 100_000
 _MOST_TAGGED_ROWS = 2000  # tags for screen readers make a PDF ten times larger

@@ -8,16 +8,17 @@ import numpy as np
 
 from relplan._analysis.evidence import Evidence
 from relplan._analysis.weibull import paper_height
-from relplan._block import Floats
-from relplan._columns import Role
-from relplan._engine import row_block, solve_block
-from relplan._errors import InputError
-from relplan._families import family_named
+from relplan._engine.encoding import row_block
+from relplan._engine.pieces import solve_block
+from relplan._engine.plan import Plan, printed_row
+from relplan._engine.threads import thread_count
 from relplan._families.sequential import SequentialPlan
-from relplan._family import OK, Curve
-from relplan._plan import Plan, printed_row
+from relplan._model.block import Floats
+from relplan._model.columns import Role
+from relplan._model.errors import InputError
+from relplan._model.family import Curve
+from relplan._model.status import OK
 from relplan._reports.canvas import MOST_LINES, add_legend, axis_label, line_style, listed, new_plot
-from relplan._threads import thread_count
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +44,7 @@ def _several(
     own: list[str] = []
     asked: dict[str, Any] = {}
     for plan, row in zip(listing, rows, strict=True):
-        family = family_named(plan.family)
+        family = plan._declared
         stated = [name for name in family.headline if family.columns[name].role is not Role.RESULT]
         given = [name for name in family.inputs if name in plan._given and name not in stated]
         asked |= {
@@ -64,7 +65,7 @@ def plot_oc(
 ) -> "Figure":
     """The OC curves of one plan or several, with their risk points."""
     listing, labels, common = _several(plans, labels)
-    curves = [curve for plan in listing if (curve := family_named(plan.family).curve)]
+    curves = [curve for plan in listing if (curve := plan._declared.curve)]
     if len(curves) < len(listing) or len({curve.quality for curve in curves}) > 1:
         raise InputError("The plans must have OC curves, all against the same measure of quality.")
     ends = [
@@ -110,7 +111,7 @@ def plot_tradeoff(
 ) -> "Figure":
     """The smallest sample at each test time, from half a plan's own time to three times it."""
     listing, labels, common = _several(plans, labels)
-    family = family_named(listing[0].family)
+    family = listing[0]._declared
     time = next((name for name in ("time", "time_ratio") if name in family.inputs), None)
     if (
         not (time and family.audit and "n" in family.columns)

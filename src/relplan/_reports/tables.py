@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from relplan._columns import Value, unknown_name
-from relplan._errors import InputError
-from relplan._family import Family
-from relplan._rounding import shown
+from relplan._model.columns import Value, unknown_name
+from relplan._model.errors import InputError
+from relplan._model.family import Family
+from relplan._model.figures import shown
 
 Key = tuple[Value, ...]
 

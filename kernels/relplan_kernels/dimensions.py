@@ -1,0 +1,31 @@
+"""A grid arrives as arrays with a dimension for each axis, so shapes alone show what is shared."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relplan_kernels.rows import Floats
+
+
+def varying(shape: tuple[int, ...], *columns: ArrayLike) -> set[int]:
+    """The dimensions of `shape` along which any of the columns varies."""
+    own = np.broadcast(*columns).shape
+    return {len(shape) - len(own) + axis for axis, size in enumerate(own) if size > 1}
+
+
+def side_by_side(
+    columns: Sequence[ArrayLike], shape: Sequence[int], order: Sequence[int]
+) -> Floats:
+    """A table of the columns, broadcast to `shape`, with its rows in `order` of the dimensions."""
+    table = np.empty([*(shape[axis] for axis in order), len(columns)])
+    in_place = table.transpose([len(order), *np.argsort(order)])
+    for place, column in enumerate(columns):
+        in_place[place] = column
+    return table.reshape(-1, len(columns))
+
+
+def restored(out: Floats, shape: Sequence[int], order: Sequence[int]) -> Floats:
+    """Results in the row order of `side_by_side`, viewed in the order of `shape`."""
+    arranged = out.reshape(len(out), *(shape[axis] for axis in order))
+    return arranged.transpose([0, *(np.argsort(order) + 1)])

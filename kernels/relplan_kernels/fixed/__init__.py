@@ -1,0 +1,1 @@
+"""The smallest (n, k) that keeps both risks. `choice` is the way in."""

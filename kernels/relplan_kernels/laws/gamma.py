@@ -1,0 +1,106 @@
+"""The gamma law's tails and quantile, which are also the Poisson law's.
+
+SciPy's are not used. Its quantile is several times slower at the small shapes of lifetimes, and
+its far lower tail loses digits at shapes above 10^6. Times are logarithms, since at small shapes
+the quantiles underflow. Against mpmath the relative error is below 1e-10 for shapes up to 10^8.
+"""
+
+import math
+
+from relplan_kernels.jit import kernel, scalar
+from relplan_kernels.laws.special import (
+    LOG_ROOT_TWO_PI,
+    deviance,
+    log_gamma,
+    normal_quantile,
+    stirling_error,
+)
+from relplan_kernels.rows import Flag, Floats
+
+_SMALL_SHAPE = 16.0
+
+
+@scalar
+def log_normaliser(a: float) -> float:
+    """The part of log(x^a e^-x / Gamma(a + 1)) that does not depend on x."""
+    if a < _SMALL_SHAPE:
+        return -log_gamma(a + 1.0)
+    return -stirling_error(a) - 0.5 * math.log(a) - LOG_ROOT_TWO_PI
+
+
+@scalar
+def gamma_tails(a: float, x: float, log_x: float, normaliser: float) -> tuple[float, float, float]:
+    """P(a, x), Q(a, x) and dP / d log x, by the power series or Legendre's continued fraction."""
+    if x == math.inf:
+        return 1.0, 0.0, 0.0
+    front = math.exp(normaliser + (a * log_x - x if a < _SMALL_SHAPE else -deviance(a, x, a - x)))
+    if x < a + 1.0:
+        total, term, j = 1.0, 1.0, a
+        while term > 1e-17 * total:
+            j += 1.0
+            term *= x / j
+            total += term
+        return front * total, 1.0 - front * total, a * front
+    # Steed's method, which adds up the differences between successive convergents.
+    b, j = x + 1.0 - a, 0.0
+    ratio = change = total = 1.0 / b
+    while abs(change) > 1e-17 * total:
+        j, b = j + 1.0, b + 2.0
+        carried = j * (j - a) * ratio
+        ratio = 1.0 / (b - carried)
+        change *= carried * ratio
+        total += change
+    return 1.0 - a * front * total, a * front * total, a * front
+
+
+@scalar
+def gamma_log_quantile(a: float, p: float, q: float) -> float:
+    """log x at which P(a, x) = p and Q(a, x) = q.
+
+    Halley's method on the logarithm of the smaller tail, which is concave in log x.
+    """
+    if min(p, q) == 0.0:
+        return -math.inf if p < q else math.inf
+    normaliser = log_normaliser(a)
+    log_target = math.log(min(p, q))
+    # Start from the larger of the series' first term, a lower bound, and Wilson and Hilferty.
+    log_p = log_target if p < q else math.log(p)
+    u = (log_p + (-normaliser if a < _SMALL_SHAPE else log_gamma(a + 1.0))) / a
+    x = math.exp(u)
+    if x < 0.25 * (a + 1.0) and p < 0.9:
+        u += x / (a + 1.0) * (1.0 + x / (a + 1.0))
+    else:
+        root = 1.0 - 1.0 / (9.0 * a) + normal_quantile(p, q) / (3.0 * math.sqrt(a))
+        u = max(u, math.log(a * root**3)) if root > 0.0 else u
+    sign = 1.0 if p < q else -1.0
+    for _ in range(100):
+        x = math.exp(u)
+        lower, upper, density = gamma_tails(a, x, u, normaliser)
+        tail = lower if p < q else upper
+        if tail == 0.0:
+            u += sign * 0.1 / math.sqrt(a)
+            continue
+        miss, slope = math.log(tail) - log_target, sign * density / tail
+        step = miss / slope
+        u -= max(step / min(max(1.0 - 0.5 * step * (a - x - slope), 0.5), 2.0), -2.0)
+        if abs(miss) < 1e-5 and abs(step) < 1e-5:  # the error that is left is their cube
+            break
+    return u
+
+
+@kernel
+def gamma_tails_rows(stop: Flag, out: Floats, a: Floats, x: Floats) -> None:
+    """P(a, x) and Q(a, x) for each row."""
+    for i in range(a.size):
+        if stop[0]:
+            return
+        out[0, i], out[1, i], _ = gamma_tails(a[i], x[i], math.log(x[i]), log_normaliser(a[i]))
+
+
+@kernel
+def gamma_quantile_rows(stop: Flag, out: Floats, a: Floats, p: Floats, q: Floats) -> None:
+    """The x with P(a, x) = p and Q(a, x) = q, for each row."""
+    for i in range(a.size):
+        if stop[0]:
+            return
+        out[0, i] = math.exp(gamma_log_quantile(a[i], p[i], q[i])) if a[i] > 0.0 else math.nan

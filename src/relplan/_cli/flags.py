@@ -1,0 +1,78 @@
+"""Subcommands, and flags made from columns."""
+
+import argparse
+import re
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from relplan._model.columns import Column, Role, normal_name
+from relplan._model.errors import InputError
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+
+Run = Callable[[argparse.Namespace], int]
+"""A subcommand's work. It returns the exit status."""
+
+
+def add_command(
+    commands: "Commands", name: str, run: Run, summary: str, example: str, details: str = ""
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary.replace("%", "%%"),
+        description=f"{summary[0].upper()}{summary[1:]}.\n\n{details}".strip(),
+        epilog=f"example:\n  {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation would stop working when a later flag shares it
+    )
+    parser._negative_number_matcher = re.compile(r"-[\d.]|-inf")  # argparse misses -1e-3
+    parser.set_defaults(run=run, parser=parser)
+    return parser
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_flags(parser: argparse.ArgumentParser, columns: Iterable[Column]) -> None:
+    """One flag for each column, grouped by what leaving it out means."""
+    titles = {
+        Role.REQUIRED: "required",
+        Role.SOLVABLE: "solved for if left out",
+        Role.OPTIONAL: "optional",
+    }
+    groups = {role: parser.add_argument_group(title) for role, title in titles.items()}
+    for column in columns:
+        default = "" if column.default is None else f"; default {column.default}"
+        groups[column.role].add_argument(
+            flag(column.name),
+            metavar={float: "X", int: "N", str: "NAME"}[column.kind],
+            required=column.role is Role.REQUIRED,
+            help=f"{column.help} ({column.allowed}{default})".replace("%", "%%"),
+        )
+
+
+def flag_values(options: argparse.Namespace, columns: Iterable[Column]) -> dict[str, Any]:
+    """The checked values of the flags that were given."""
+    typed = ((column, getattr(options, column.name)) for column in columns)
+    return {column.name: column.parse(text) for column, text in typed if text is not None}
+
+
+def add_filters(
+    parser: argparse.ArgumentParser, help: str = "keep rows with this value; a=1,2 keeps either"
+) -> None:
+    parser.add_argument("filters", metavar="name=value", nargs="*", help=help)
+
+
+def filters(options: argparse.Namespace) -> dict[str, list[str]]:
+    """Arguments such as `r0=0.98` and `shape=1,2`, as a mapping."""
+    pairs: dict[str, list[str]] = {}
+    for word in options.filters:
+        name, equals, values = word.partition("=")
+        if not (name and equals and values):
+            raise InputError(f"Expected name=value, such as r0=0.98, not {word!r}.")
+        if normal_name(name) in pairs:
+            raise InputError(f"{name} is given twice. For either of two values, write {name}=a,b.")
+        pairs[normal_name(name)] = values.split(",")
+    return pairs

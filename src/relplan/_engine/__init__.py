@@ -1,0 +1,1 @@
+"""Solve a block of any family: defaults, rules, threads, safe rounding, and one plan."""

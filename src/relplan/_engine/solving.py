@@ -1,0 +1,75 @@
+"""Solve a block on this thread: apply its family's rules, and blank the rows with no plan."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from relplan._engine.encoding import row_at
+from relplan._model.block import Block, Floats, Mask, Results
+from relplan._model.columns import Role
+from relplan._model.errors import InputError
+from relplan._model.family import Family, Rule
+from relplan._model.status import INFEASIBLE, INVALID, OVER_LIMIT
+
+
+def broken_rules(rules: Iterable[Rule], block: Block) -> Iterator[tuple[Rule, Mask]]:
+    for rule in rules:
+        if rule.about and block.lacks(rule.about):
+            continue
+        with np.errstate(all="ignore"):
+            mask = np.asarray(rule.broken(block))
+        if mask.any():
+            yield rule, mask
+
+
+def refuse_broken(family: Family, block: Block, rules: Iterable[Rule]) -> None:
+    """Raise InputError if the block's one row breaks any of the rules."""
+    for rule, _ in broken_rules(rules, block):
+        raise InputError(rule.message.format(**row_at(family, block, {}, 0)))
+
+
+def solve_here(family: Family, block: Block) -> Results:
+    """The computed columns of a block, on this thread. Where there is no plan they are NaN."""
+    invalid, skipped = _invalid_rows(family, block)
+    with np.errstate(all="ignore"):
+        results = block.cases((~skipped & ~invalid.all(), family.solve))
+        status = _status_within_floats(family, results)
+    if invalid.any():
+        status = np.where(invalid, INVALID, status)
+    return _completed(family, block, results, status >= INFEASIBLE) | {"status": status}
+
+
+def _invalid_rows(family: Family, block: Block) -> tuple[Mask, Mask]:
+    """The rows that break a rule, and those of them that the solver must not see."""
+    invalid: Mask = np.asarray(False)
+    skipped: Mask = np.asarray(False)
+    for rule, mask in broken_rules(family.rules, block):
+        invalid = invalid | mask
+        skipped = skipped if rule.in_tables == "blank" else skipped | mask
+    return invalid, skipped
+
+
+def _status_within_floats(family: Family, results: Results) -> Floats:
+    """The solver's status, or `over_limit` where a result is too large or small for a float."""
+    status = results.get("status", np.asarray(INVALID))
+    for name, values in results.items():
+        column = family.columns[name]
+        if column.kind is float and not name.endswith("_risk"):
+            low, high = column.bounds
+            if (beyond := (values < low) | (values > high)).any():
+                status = np.where(beyond & (status < INFEASIBLE), OVER_LIMIT, status)
+    return status
+
+
+def _completed(family: Family, block: Block, results: Results, planless: Mask) -> Results:
+    """Every computed column: as given if it was, else as solved, and NaN if there is no plan."""
+    completed, some_planless = {}, planless.any()
+    for name, column in family.columns.items():
+        if column.computed and name != "status":
+            values = results.get(name, np.asarray(math.nan))
+            values = np.where(planless, math.nan, values) if some_planless else values
+            if column.role is Role.SOLVABLE:
+                values = block.filled(**{name: values}).columns[name]
+            completed[name] = values
+    return completed

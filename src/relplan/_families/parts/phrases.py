@@ -1,0 +1,62 @@
+"""The phrases from which a plan's sentences are made."""
+
+import math
+
+from relplan._model.family import Row
+from relplan._model.figures import figure, number
+from relplan._model.status import TIE
+
+
+def count(value: int, noun: str) -> str:
+    return f"{value:,} {noun}{'' if value == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return f"{float(figure(share, 3)) * 100:.12g}%"
+
+
+def stated_percent(share: float) -> str:
+    return f"{share * 100:.13g}%"
+
+
+def pass_rule(k: int) -> str:
+    return "none fails" if k == 0 else "at most 1 fails" if k == 1 else f"at most {k:,} fail"
+
+
+def in_chamber(row: Row) -> str:
+    return "" if row["acceleration"] == 1 else f" at acceleration {number(row['acceleration'])}"
+
+
+def risk_line(party: str, risk: float, limit: float, when: str) -> str:
+    """One risk against its limit, with enough digits to show which is larger."""
+    over = risk > limit * TIE
+    digits = next(d for d in range(3, 18) if not over or float(f"{risk:.{d}g}") > limit)
+    shown = f"{float(f'{risk:.{digits}g}') * 100:.15g}%"
+    verdict = "OVER the limit of" if over else "limit"
+    return f"{party}'s risk {shown} ({verdict} {stated_percent(limit)}) {when}."
+
+
+def law_line(row: Row) -> str:
+    """The lifetime law and the variation between lots."""
+
+    def span(name: str) -> str:
+        most = row.get(f"{name}_max")
+        return number(float(f"{row[name]:.6g}")) + ("" if most is None else f" to {number(most)}")
+
+    law = row["dist"].replace("weibull", "Weibull")
+    parameter = {"lognormal": "sigma", "exponential": None}.get(law, "shape")
+    text = f"Assumes {law} lives" + (f" with {parameter} {span('shape')}" if parameter else "")
+    if row.get("lot_size"):
+        text += f", and a lot of {count(row['lot_size'], 'unit')}"
+    elif row.get("dispersion") or row.get("dispersion_max"):
+        text += f", and dispersion {span('dispersion')} between lots"
+    else:
+        text += ", and that lots of equal quality are alike"
+    ranged = row.get("shape_max") is not None or row.get("dispersion_max") is not None
+    return text + (". The risks are the worst in that range." if ranged else ".")
+
+
+def cut_down(value: float, digits: int = 2) -> str:
+    """A positive threshold rounded towards zero."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
+    return f"{math.floor(value / unit) * unit:.{digits}g}"

@@ -1,1 +1,0 @@
-"""Tables in users' files: one reader and one writer for every command."""

@@ -1,0 +1,1 @@
+"""What a family declares: its columns, its rules, the block that it solves, and the errors."""

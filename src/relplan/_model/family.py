@@ -1,0 +1,117 @@
+"""What a family of test plans declares. Validation, flags, grids, schemas and reports follow."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Literal
+
+from relplan._model.block import Block, Floats, Mask, Results
+from relplan._model.columns import Column, Role, Value, unknown_name
+
+Row = Mapping[str, Any]
+"""One row by column name, with None for a missing value."""
+
+
+def column(declared: Column, **changes: Any) -> Any:
+    """A field of a plan class. The fields, in order, are the family's columns."""
+    return field(metadata={"column": replace(declared, **changes)})
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A condition on several inputs together. One plan that breaks it raises InputError."""
+
+    broken: Callable[[Block], Mask]
+    message: str
+    """A template on the row's values."""
+    about: str | None = None
+    """An optional input without which the rule cannot be broken, and so need not be looked at."""
+    in_tables: Literal["refuse", "skip", "blank"] = "skip"
+    """`refuse` raises InputError before any work; such a rule may ask only what is given.
+
+    The others mark the row `invalid`. `skip` keeps the row from the solver. `blank` lets it in and
+    discards the result, which leaves a grid whole, and so fast.
+    """
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A family's operating characteristic: the chance of passing against the true quality."""
+
+    quality: Column
+    accept: Callable[[Block, Floats], Floats]
+    risk_points: Callable[[Row], list[tuple[float, float]]]
+    """(quality, the limit on the chance of passing there), for each risk."""
+
+
+@dataclass(frozen=True)
+class Audit:
+    """How to judge a plan that somebody else chose."""
+
+    chosen: tuple[str, ...]
+    """The columns that are solved afresh for the best plan."""
+    effort: str
+    """The column that the best plan has least of."""
+    time: str | None = None
+    """The column that a printed table has rounded."""
+    restated: tuple[tuple[str, str], ...] = ()
+    """Pairs of a column that must not bind another plan, and the input that makes it so."""
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    summary: str
+    source: str
+    assumptions: tuple[str, ...]
+    plan: type[Any]
+    """A subclass of `Plan`, whose fields declare the columns."""
+    solve: Callable[[Block], Results]
+    """Gives `status`, the results, and the solvable columns where they were left out."""
+    describe: Callable[[Row], str]
+    """The test procedure in plain words."""
+    explain: Callable[[Row], str]
+    """Why a row has no plan, and what would help."""
+    recheck: Callable[[Row, Collection[str]], Iterator[str]]
+    """Yields what is wrong with a solved row, given the names of the inputs that the user gave."""
+    example: Mapping[str, Value]
+    starter: Mapping[str, str]
+    """The axes of a starter grid, as TOML values."""
+    headline: tuple[str, ...]
+    """The columns that state the plan, as a handbook cell shows them."""
+    rows: tuple[str, ...]
+    across: tuple[str, ...]
+    """The axes that a handbook's tables have down and across by default, outermost first."""
+    audit: Audit | None = None
+    rules: tuple[Rule, ...] = ()
+    implied: Callable[[Block], Block] | None = None
+    """Fills inputs that other inputs imply, before the defaults are filled."""
+    curve: Curve | None = None
+    cut_first: tuple[str, ...] = ()
+    """The axes along which a grid can be split between threads at no loss of shared work."""
+
+    def __post_init__(self) -> None:
+        self.plan._declared = self
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        declared = (each.metadata["column"] for each in fields(self.plan) if each.metadata)
+        return {each.name: each for each in declared}
+
+    @cached_property
+    def inputs(self) -> dict[str, Column]:
+        return {name: each for name, each in self.columns.items() if each.role is not Role.RESULT}
+
+    @property
+    def refusals(self) -> list[Rule]:
+        """The rules that stop a list or a grid before any work."""
+        return [rule for rule in self.rules if rule.in_tables == "refuse"]
+
+    def input(self, name: str) -> Column:
+        if name not in self.inputs:
+            raise unknown_name(name, self.inputs, f"The {self.name} family has no input")
+        return self.inputs[name]
+
+    def table_columns(self, given: Collection[str]) -> list[Column]:
+        """The columns of a table in which the user gave the inputs named."""
+        return [c for c in self.columns.values() if c.only_with is None or c.only_with in given]
