@@ -28,6 +28,17 @@ def cli(capsys):
 
 
 @pytest.fixture
+def written(tmp_path):
+    """Write a CSV file from its lines: `written("r0,r1", "0.98,0.9")`."""
+
+    def write(*lines):
+        (tmp_path / "table.csv").write_text("\n".join(lines) + "\n", "utf-8")
+        return tmp_path / "table.csv"
+
+    return write
+
+
+@pytest.fixture
 def grid_file(tmp_path):
     (tmp_path / "grid.toml").write_text(GRID)
     return tmp_path / "grid.toml"

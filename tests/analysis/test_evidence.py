@@ -74,7 +74,7 @@ def test_the_command_reads_lives_and_summaries_from_one_file(cli):
         ([100, 100], {}, "at least two failures"),
         ([100, -5], {}, "row 1: life must be"),
         ([], {}, "needs rows"),
-        ({"life": LIVES, "status": "F"}, {}, "looks like failed"),
+        ({"life": LIVES, "status": 1}, {}, "looks like failed or suspended"),
         ({"life": [1, 2], "sample": ["a", None]}, {}, "sample is empty"),
         ([{"life": 5, **SECOND}], {}, "not both"),
         (LIVES, {"gain": 5}, "both gain and loss"),

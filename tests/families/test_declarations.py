@@ -11,7 +11,7 @@ import pytest
 
 import relplan
 from relplan._families.registry import NAMES, family_named
-from relplan._model.columns import Role
+from relplan._model.columns import Role, ways_to_give
 from support import assert_same_plans, close_row, log_uniform
 
 every_family = pytest.mark.parametrize("family", [*map(family_named, NAMES)], ids=NAMES)
@@ -23,7 +23,9 @@ def test_the_function_takes_exactly_the_declared_inputs(family):
     assert list(parameters) == list(family.inputs)
     for name, column in family.inputs.items():
         assert parameters[name].kind is inspect.Parameter.KEYWORD_ONLY
-        required = column.role is Role.REQUIRED
+        required = column.role is Role.REQUIRED and ways_to_give(
+            column, family.inputs.values()
+        ) == [name]
         assert parameters[name].default in (
             [inspect.Parameter.empty] if required else [None, column.default]
         )

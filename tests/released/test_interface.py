@@ -5,6 +5,7 @@ import json
 import pytest
 
 import interface
+import relplan
 from support import DATA
 
 RECORDS = sorted(DATA.glob("release-*/interface.json"))
@@ -21,7 +22,9 @@ def call_breaks(old, new):
         kind, _, default = was.partition(" ")
         if name not in new:
             yield f"{name} is gone"
-        elif new[name] != was and not (default == "required" and new[name].startswith(kind)):
+        elif new[name] not in (was, f"{kind} None") and not (
+            default == "required" and new[name].startswith(kind)
+        ):
             yield f"{name} was {was}, and is {new[name]}"
         elif "POSITIONAL" in kind and list(new).index(name) != list(old).index(name):
             yield f"{name} has moved"
@@ -38,6 +41,14 @@ def breaks(old, new):
 
 def test_every_released_function_takes_the_same_calls(released):
     assert breaks(released["functions"], interface.functions()) == []
+
+
+@pytest.mark.parametrize("family", interface.EXAMPLES)
+def test_a_default_that_has_become_none_still_stands_in(released, family):
+    plan = getattr(relplan, family)(**interface.EXAMPLES[family])
+    for name, was in released["functions"][family].items():
+        if (default := was.partition(" ")[2]) not in ("None", "required"):
+            assert repr(getattr(plan, name)) == default
 
 
 def test_every_released_command_takes_the_same_flags(released):

@@ -84,7 +84,7 @@ def test_a_file_as_people_save_it_gives_the_same_plans(solved, form):
         ("r0;r1;shape\n98%;90%;1.500\n", "two readings"),
         ("r0;r1;shape\n0,98;0.9;1,500\n", "two readings"),
         ("r0,r1,shape\n0.98,0.9,NaN\n", "shape must be .*'NaN'"),
-        ("r0,r1,R0\n0.98,0.9,0.99\n", "2 columns named r0"),
+        ("r0,r1,R0\n0.98,0.9,0.99\n", "2 columns for r0"),
         ("r0,r1,dispersoin\n0.98,0.9,0.01\n", "looks like dispersion"),
         ("0.98,0.9\n", "no row of headings"),
         ("r0,r1\n", "no rows"),

@@ -66,22 +66,7 @@ def test_a_row_without_a_plan_has_nulls_and_keeps_what_was_given():
 
 
 @pytest.mark.parametrize(
-    "name",
-    [
-        "dispersoin",
-        "Dispersion",
-        "disperson",
-        "time ratio",
-        "alhpa",
-        "distribution",
-        "Alpha risk",
-        "Consumer's risk",
-        "producer_risk",
-        "Test time ratio",
-        "N",
-        "time",
-        "beta (%)",
-    ],
+    "name", ["dispersoin", "disperson", "alhpa", "shpe", "Shape (guess 2)", "d", "eta"]
 )
 def test_a_near_miss_of_an_input_is_never_a_silent_default(name):
     with pytest.raises(relplan.InputError, match="looks like"):

@@ -74,3 +74,26 @@ def test_what_only_parquet_can_hold_is_refused_elsewhere(cli, tmp_path):
 def test_nothing_is_written_into_a_catalog(listing, catalog, grid_file, cli):
     assert cli("solve fixed", listing, "-o", catalog / "out.csv").status == 2
     assert cli("sweep", grid_file, "-o", catalog / "inner").status == 2
+
+
+COMPUTED = [
+    "=1+1",
+    "-A7",
+    "+49 89 1234",
+    "@SUM(A1)",
+    "'=quoted",
+    "''-2x",
+    "\N{FULLWIDTH EQUALS SIGN}1",
+]
+HARMLESS = ["-5", "+1.5e3", "-", "'plain", "a=b"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "tsv"])
+def test_text_that_a_spreadsheet_would_compute_stays_text_and_reads_back(ending, cli, tmp_path):
+    texts, out = COMPUTED + HARMLESS, tmp_path / f"out.{ending}"
+    pl.DataFrame({"=part": texts, "r0": 0.98, "r1": 0.9}).write_parquet(tmp_path / "in.parquet")
+    cli("solve fixed", tmp_path / "in.parquet", "-o", out)
+    shown = pl.read_csv(out, separator="," if ending == "csv" else "\t")["'=part"].to_list()
+    assert shown == [f"'{text}" for text in COMPUTED] + HARMLESS
+    assert relplan.solve("fixed", out)["=part"].to_list() == texts
+    assert pl.read_csv(cli("solve fixed --raw-text", out).out.encode())["=part"].to_list() == texts

@@ -1,6 +1,8 @@
 """Judge plans that somebody else chose."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,14 @@ from relplan._families.registry import family_named
 from relplan._model.block import Block, Floats, Mask
 from relplan._model.columns import Column, Role
 from relplan._model.errors import InputError
-from relplan._model.family import Family
+from relplan._model.family import Audit, Family
 from relplan._model.status import INFEASIBLE, OK
-from relplan._tables.intake import read_table, series_block
-from relplan._tables.problems import ROWS_LISTED, RowNumbers, bad_rows_error
+from relplan._tables.intake import Table, series_block
+from relplan._tables.naming.doubts import needs
+from relplan._tables.naming.readings import headings_found
+from relplan._tables.problems import Fault, RowNumbers, refuse_rows
 from relplan._tables.series import encoded_series, frame_of, series
-from relplan._tables.solve import solve_table
+from relplan._tables.solve import read_requirements, solve_table
 
 VERDICT = Column(
     "verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe")
@@ -28,26 +32,58 @@ VERDICT = Column(
 
 
 def audit(
-    family: str, rows: Any, *, slack: float = 0.005, progress: Progress | None = None
+    family: str,
+    rows: Any,
+    *,
+    slack: float = 0.005,
+    columns: Mapping[str, str | None] | None = None,
+    progress: Progress | None = None,
 ) -> pl.DataFrame:
     """Given plans, with their true risks, the best plan in `best_` columns, and a `verdict`.
 
-    `rows` is a table, as for `solve`, or a file. A plan is `unsafe` if it breaks a risk,
-    `wasteful` if a smaller or cheaper one keeps both, and otherwise `optimal`. `slack` forgives
-    the rounding of a printed time: the plan is judged at the kindest time within that share of it.
-    A row with no plan at all gets no verdict.
+    `rows` and `columns` are as for `solve`. A plan is `unsafe` if it breaks a risk, `wasteful` if
+    a smaller or cheaper one keeps both, and otherwise `optimal`. `slack` forgives the rounding of
+    a printed time: the plan is judged at the kindest time within that share of it. A row with no
+    plan at all gets no verdict.
     """
-    declared, slack = family_named(family), float(SLACK.check(slack))
-    if not (terms := declared.audit):
-        raise InputError(f"The {declared.name} family has no plan to audit.")
-    table = read_table(rows, declared.columns.values())
-    needed = list(dict.fromkeys([*terms.chosen, *filter(None, [terms.time])]))
-    if missing := [name for name in needed if name not in table.inputs]:
-        raise InputError(
-            f"An audit of {declared.name} plans needs the columns {', '.join(missing)}."
-        )
+    declared = family_named(family)
+    return audit_table(declared, read_plans(declared, rows, columns), slack, progress)
+
+
+def _terms(family: Family) -> Audit:
+    if not family.audit:
+        raise InputError(f"The {family.name} family has no plan to audit.")
+    return family.audit
+
+
+def read_plans(family: Family, rows: Any, choices: object) -> Table:
+    """The `best_` columns and the verdict of an earlier audit are replaced, and need no warning."""
+    terms = _terms(family)
+    earlier = [replace(VERDICT, name=name) for name in (*_best_names(terms), VERDICT.name)]
+    table = read_requirements(family, rows, choices, thread_count(None), earlier)
+    if absent := [family.inputs[name] for name in _plan_names(terms) if name not in table.inputs]:
+        lines = [needs([column.name], column.help) for column in absent]
+        raise InputError("\n".join([*lines, headings_found(table.headings)]))
+    return table
+
+
+def _plan_names(terms: Audit) -> list[str]:
+    return list(dict.fromkeys([*terms.chosen, *filter(None, [terms.time])]))
+
+
+def _best_names(terms: Audit) -> dict[str, str]:
+    return {f"best_{name}": name for name in (*terms.chosen, terms.effort)}
+
+
+def audit_table(
+    declared: Family, table: Table, slack: float = 0.005, progress: Progress | None = None
+) -> pl.DataFrame:
+    terms, slack = _terms(declared), float(SLACK.check(slack))
+    needed = _plan_names(terms)
     solved = solve_table(declared, table, thread_count(None), progress)
-    block = series_block(declared, solved.to_dict(), solved.height)
+    block = series_block(
+        declared, {c: solved[c] for c in solved.columns if c not in table.labels}, solved.height
+    )
     absent = np.array([table.inputs[name].is_null().to_numpy() for name in needed])
     blank = np.asarray(absent[: len(terms.chosen)].all(axis=0))
     _refuse_unjudgeable(declared, block, needed, absent & ~blank, blank, table.row_numbers)
@@ -72,8 +108,8 @@ def audit(
     wasteful = (best["status"] == OK) & (effort > best[terms.effort] * (1 + 1e-9))
     verdict = np.where(blank, np.nan, np.where(safe, wasteful, 2.0))
     added = [
-        series(declared.columns[name], best[name], block.dims).alias(f"best_{name}")
-        for name in dict.fromkeys([*terms.chosen, terms.effort])
+        series(declared.columns[name], best[name], block.dims).alias(alias)
+        for alias, name in _best_names(terms).items()
     ] + [series(VERDICT, verdict, block.dims)]
     kept = [each for each in solved if each.name not in {each.name for each in added}]
     return frame_of([*kept, *added], solved.height)
@@ -89,17 +125,17 @@ def _refuse_unjudgeable(
     needed: list[str],
     absent: Mask,
     blank: Mask,
-    row_numbers: RowNumbers | None,
+    row_numbers: RowNumbers,
 ) -> None:
     causes = [
         (mask, f"{name} is empty, so there is no plan to audit.")
         for name, mask in zip(needed, absent, strict=True)
     ]
     causes += [(mask & ~blank, rule.message) for rule, mask in broken_rules(family.rules, block)]
-    problems = [
-        (row, message.format(**row_at(family, block, {}, row)))
-        for mask, message in causes
-        for row in np.flatnonzero(mask)[:ROWS_LISTED].tolist()
-    ]
-    if problems:
-        raise bad_rows_error(problems, sum(int(mask.sum()) for mask, _ in causes), row_numbers)
+
+    def fault(mask: Mask, message: str) -> Fault:
+        return Fault(
+            np.flatnonzero(mask), lambda row: message.format(**row_at(family, block, {}, row))
+        )
+
+    refuse_rows((fault(*each) for each in causes), row_numbers)

@@ -1,6 +1,7 @@
 """Estimate the dispersion between lots from their history, by maximum likelihood."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,26 +9,10 @@ import numpy as np
 from scipy import optimize, special
 
 from relplan._analysis.arguments import CONFIDENCE
+from relplan._analysis.history import read_history
 from relplan._model.block import Floats
-from relplan._model.columns import Column, Role
-from relplan._model.errors import InputError
 from relplan._model.figures import figure
-from relplan._tables.intake import read_table, warn_of_unused
-from relplan._tables.problems import refuse_rows
 
-COLUMNS = (
-    Column("n", "Units tested from the lot", "[1, 1e8]", Role.REQUIRED, int),
-    Column("failures", "Units that failed", "[0, 1e8]", Role.REQUIRED, int),
-    Column(
-        "lots",
-        "Lots with this result",
-        "[0, 1e9]",
-        kind=int,
-        mistaken_as=("weight", "count", "frequency"),
-    ),
-)
-
-_LEAST_LOTS = 3
 _FEW_LOTS = 10
 _MOST_D = 1e6
 
@@ -52,6 +37,8 @@ class DispersionFit:
     """Twice the gain in log likelihood over the binomial."""
     p_value: float
     """Of that gain, if lots are alike. It allows for d = 0 being at the edge of the range."""
+    warnings: tuple[str, ...] = ()
+    """What was left out of the table, and might have changed the fit."""
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -59,16 +46,17 @@ class DispersionFit:
     def __str__(self) -> str:
         d, low = figure(self.dispersion, 3), figure(self.dispersion_low, 3)
         high = "no limit" if self.dispersion_high is None else figure(self.dispersion_high, 3)
-        verdict = (
-            "Lots differ by more than chance"
-            if self.p_value < 1 - self.confidence
-            else "There is no clear sign that lots differ"
-        )
+        verdict = "There is no clear sign that lots differ"
+        if self.dispersion_low > 0:
+            verdict = "Lots differ by more than chance"
+        elif self.p_value < 1 - self.confidence:  # the test has one side, and the interval two
+            verdict = "The evidence is borderline: the interval still allows that lots are alike"
         lines = [
             f"{self.lots:,} lots, with {self.failures:,} failures in {self.units:,} units.",
             f"Mean failure probability {figure(self.mean)}.",
             f"Dispersion {d}, with a {self.confidence * 100:.12g}% interval from {low} to {high}.",
             f"{verdict} (p = {self.p_value:.2g} against the binomial).",
+            *(f"Warning: {warning}" for warning in self.warnings),
             f"To plan at the estimate: relplan fixed --dispersion {d} ...",
         ]
         if self.dispersion_high is not None:
@@ -126,13 +114,17 @@ class _Likelihood:
         return float(rest) - loss(best), float(special.expit(best))
 
 
-def dispersion(history: Any, *, confidence: float = 0.95) -> DispersionFit:
+def dispersion(
+    history: Any, *, confidence: float = 0.95, columns: Mapping[str, str | None] | None = None
+) -> DispersionFit:
     """Fit the beta-binomial to a table or a file of lots, with `n`, `failures` and maybe `lots`.
 
-    Raises InputError, saying why, if the history cannot show how lots vary.
+    `columns` is as in `solve`. Raises InputError, saying why, if the history cannot show how lots
+    vary.
     """
     confidence = float(CONFIDENCE.check(confidence))
-    likelihood = _Likelihood(*_read(history))
+    counts, warnings = read_history(history, columns)
+    likelihood = _Likelihood(*counts)
     # The scan is even in log d, from where the largest sample could not notice d.
     ladder = np.array([0, *np.geomspace(1e-4 / likelihood.n.max(), _MOST_D, 60)])
     heights = np.array([likelihood.profile(d)[0] for d in ladder])
@@ -172,41 +164,5 @@ def dispersion(history: Any, *, confidence: float = 0.95) -> DispersionFit:
         likelihood_ratio=ratio,
         # If lots are alike, the ratio is 0 half the time and otherwise chi-squared.
         p_value=float(special.chdtrc(1, ratio) / 2) if ratio else 1.0,
+        warnings=tuple(warnings),
     )
-
-
-def _read(history: Any) -> tuple[Floats, Floats, Floats]:
-    table = read_table(history, COLUMNS)
-    given = table.inputs
-    warn_of_unused(table)
-    n, failures = (given[name].to_numpy().astype(float) for name in ("n", "failures"))
-    lots = (
-        given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
-    )
-    is_total = (
-        (2 * n == n.sum()) & (2 * failures == failures.sum()) & (len(n) > _LEAST_LOTS) & (lots == 1)
-    )
-    causes = [
-        (failures > n, "there are more failures than units."),
-        (is_total & failures.any(), "it is the sum of all the other rows. Remove a row of totals."),
-    ]
-    refuse_rows(causes, table.row_numbers)
-    n, failures, lots = n[lots > 0], failures[lots > 0], lots[lots > 0]
-    if lots[n > 1].sum() < _LEAST_LOTS:
-        raise InputError(
-            f"Too few lots: it takes at least {_LEAST_LOTS}, of two units or more each, to see how "
-            f"lots vary, and there are {lots[n > 1].sum():.0f}. Twenty or "
-            "more give a useful estimate."
-        )
-    if not failures.any():
-        raise InputError(
-            "There are no failures in any lot, so the history cannot show how lots vary. "
-            "Plan for a range that you believe, with dispersion_max."
-        )
-    if ((failures == 0) | (failures == n)).all():
-        raise InputError(
-            "In every lot either all units failed or none did, so the "
-            "dispersion has no finite estimate. "
-            "Are n and failures the right columns?"
-        )
-    return n, failures, lots

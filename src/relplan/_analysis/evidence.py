@@ -1,6 +1,7 @@
 """What life tests have shown: Johnson's odds, beside the true confidence by simulation."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -123,23 +124,25 @@ def evidence(
     profit_ratio: float = 1.0,
     life_ratio: float | None = None,
     seed: int = 0,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Evidence:
     """Weigh the lives from one or more samples against a `goal` for the B-life at `fraction`.
 
     `data` is a list of lives, a list of such lists, a table, or the path of a file. A table has
     `life`, and optionally `sample`, `failed` and `count`. A sample whose lives are lost is a row,
-    or a mapping in the list, with `n`, `shape` and `b_life`.
+    or a mapping in the list, with `n`, `shape` and `b_life`. `columns` is as in `solve`.
 
     For a decision, give `required_odds`, or `gain` and `loss`.
     """
-    for name, value in list(locals().items()):
-        if name in EVIDENCE and (
-            value is not None or name not in ("required_odds", "gain", "loss", "life_ratio")
-        ):
-            EVIDENCE[name].check(value)
-    required_odds = _required(required_odds, gain, loss, profit_ratio)
-    fits = read_samples(data, fraction)
-    simulated, warnings = _simulated(fits, fraction, int(seed))
+    goal, fraction = _checked("goal", goal), _checked("fraction", fraction)
+    life_ratio = None if life_ratio is None else _checked("life_ratio", life_ratio)
+    required_odds, seed = (
+        _required(required_odds, gain, loss, profit_ratio),
+        int(_checked("seed", seed)),
+    )
+    fits, warnings = read_samples(data, fraction, columns)
+    simulated, unsimulated = _simulated(fits, fraction, seed)
+    warnings += unsimulated
 
     def running_log_odds(ratio: float) -> list[float]:
         logs = (math.log(fit.b_life) - math.log(goal) - math.log(ratio) for fit in fits)
@@ -189,8 +192,8 @@ def evidence(
             )
     at_ratio = None if life_ratio is None else running_log_odds(life_ratio)[-1]
     return Evidence(
-        goal=float(goal),
-        fraction=float(fraction),
+        goal=goal,
+        fraction=fraction,
         samples=samples,
         odds=last.running_odds,
         confidence=last.confidence,
@@ -213,11 +216,16 @@ def _exp(log: float) -> float:
 def _required(
     odds: float | None, gain: float | None, loss: float | None, profit_ratio: float
 ) -> float | None:
-    if gain is None and loss is None and profit_ratio == 1:
-        return odds and float(odds)
+    if gain is None and loss is None and _checked("profit_ratio", profit_ratio) == 1:
+        return None if odds is None else _checked("required_odds", odds)
     if odds is not None or gain is None or loss is None:
         raise InputError("Give required_odds, or else both gain and loss.")
-    return float(EVIDENCE["required_odds"].check(profit_ratio * loss / gain))
+    stake = _checked("profit_ratio", profit_ratio) * _checked("loss", loss)
+    return _checked("required_odds", stake / _checked("gain", gain))
+
+
+def _checked(name: str, value: float) -> float:
+    return float(EVIDENCE[name].check(value))
 
 
 def _simulated(fits: list[Fit], fraction: float, seed: int) -> tuple[Any, list[str]]:

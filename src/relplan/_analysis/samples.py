@@ -1,55 +1,96 @@
 """Read the samples of a life test: lives, or summaries of samples whose lives are lost."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from relplan._analysis import weibull
+from relplan._analysis import marks, weibull
+from relplan._families.parts.phrases import count
+from relplan._model.block import Floats, Mask
 from relplan._model.columns import Column
 from relplan._model.errors import InputError
-from relplan._tables.intake import read_table, warn_of_unused
-from relplan._tables.problems import refuse_rows
+from relplan._model.senses import Contents, called, perhaps
+from relplan._tables.intake import Table, read_pooled
+from relplan._tables.naming.doubts import needs
+from relplan._tables.naming.readings import column_flag, headings_found
+from relplan._tables.problems import fault, refuse_rows
 
-_YES, _NO = ("1", "yes", "y", "true"), ("0", "no", "n", "false")
-_FAILED, _SUSPENDED = ("f", "failed", "failure"), ("s", "suspended", "suspension", "censored")
-_STATES = (
-    "status",
-    "state",
-    "event",
-    "censored",
-    "censor",
-    "suspension",
-    "failure",
-    "result",
-    "type",
-)
 _MOST_UNITS = 10**7
-
-COLUMNS = (
-    Column("sample", "The sample's name", kind=str, mistaken_as=("test", "batch", "group", "lot")),
-    Column("life", "A unit's life", mistaken_as=("lives", "hours", "cycles", "age")),
-    Column("time", "Another name for life"),
-    Column(
-        "failed",
-        "Whether it failed",
-        kind=str,
-        choices=(*_YES, *_NO, *_FAILED, *_SUSPENDED),
-        choices_text="1, 0, yes, no, true, false, f, s",
-        mistaken_as=_STATES,
-        set_by="suspended",
-    ),
-    Column("suspended", "Whether it was suspended", kind=str, choices=(*_YES, *_NO)),
-    Column("count", "Units with this life", "[1, 1e6]", kind=int, mistaken_as=("quantity", "qty")),
-    Column("n", "For a summary: the size of the complete sample", "[2, 1e7]", kind=int),
-    Column("shape", "For a summary: the Weibull slope", mistaken_as=("slope",)),
-    Column("b_life", "For a summary: the B-life", mistaken_as=("b10",)),
-)
 _SUMMARY = ("n", "shape", "b_life")
+
+
+def _beside_summary(contents: Contents) -> bool:
+    return not {"shape", "b_life"}.isdisjoint(contents.beside) or not contents.first
+
+
+_LIFE = Column(
+    "life",
+    "A unit's life",
+    "[0, inf)",
+    timed=True,
+    senses=(
+        called(
+            "lives, lifetime, times, hours, age, duration, ttf, time to failure, times to failure, "
+            "hours to failure, failure times, time to event, survival time, test time, test hours, "
+            "operating time, operating hours, run time, runtime, running hours, service hours, "
+            "time in service, fatigue life, end time, state end time, time to f or s, "
+            "time to failure or suspension, age at failure, distance"
+        ),
+    ),
+)
+COLUMNS = (
+    Column(
+        "sample",
+        "The sample's name",
+        kind=str,
+        default="one",
+        senses=(called("subset id, subset"),),
+    ),
+    _LIFE,
+    Column("time", "A unit's life", _LIFE.within, timed=True, in_place_of=("life",)),
+    marks.FAILED,
+    marks.SUSPENDED,
+    Column(
+        "count",
+        "Units with this life",
+        "[0, 1e6]",
+        kind=int,
+        default=1,
+        senses=(
+            called("qty, frequency, freq, counts, number in state, units, number in group"),
+            perhaps("number, weight, weights, failures, no failed, failure count, qty failed"),
+            perhaps("n", unless=_beside_summary),
+        ),
+    ),
+    Column(
+        "n",
+        "For a summary: the size of the complete sample",
+        "[2, 1e7]",
+        kind=int,
+        needs=("shape", "b_life"),
+        senses=(called("n", when=_beside_summary), called("sample size")),
+    ),
+    Column(
+        "shape",
+        "For a summary: the Weibull slope",
+        needs=("n", "b_life"),
+        senses=(called("slope, beta, weibull slope, weibull shape, weibull beta"),),
+    ),
+    Column(
+        "b_life",
+        "For a summary: the B-life",
+        needs=("n", "shape"),
+        timed=True,
+        senses=(perhaps("b10, b10 life"),),  # only if the goal is for that fraction too
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -63,69 +104,120 @@ class Fit:
     """Each failure's life and median rank."""
 
 
-def read_samples(data: Any, fraction: float) -> list[Fit]:
-    """The samples, in the order in which they first appear."""
-    table = read_table(_as_rows(data), COLUMNS)
-    given, says_state = table.inputs, "suspended" in table.inputs
-    warn_of_unused(table)
+class _Rows(NamedTuple):
+    names: pl.Series
+    life: Floats
+    """NaN in a summary's row."""
+    failed: Mask
+    counts: NDArray[np.int64]
+    summary: Floats
+    """n, shape and b_life, stacked."""
+
+
+def read_samples(data: Any, fraction: float, choices: object) -> tuple[list[Fit], list[str]]:
+    """The samples, in the order in which they first appear, and any warnings about the table."""
+    table = read_pooled(_as_rows(data), COLUMNS, choices)
+    rows = _checked_rows(table)
+    members, warnings = _members(rows)
+    if len(members) == table.height > 2 and not np.isnan(rows.life).any():
+        heading = next(each.heading for each in table.readings if each.column is COLUMNS[0])
+        raise InputError(
+            f"Each row has a sample of its own, but a fit needs several lives. If {heading!r} "
+            f"names the units of one sample, give {column_flag(heading)}."
+        )
+    untested = rows.life == 0  # counting them would shift the ranks, though they show nothing
+    if units := rows.counts[untested].sum():
+        warnings.append(
+            f"{count(units, 'unit')} suspended at time 0 had no test, and no part in the fit."
+        )
+    rows = rows._replace(counts=np.where(untested, 0, rows.counts))
+    fits = [_fit_of(name, rows, own, fraction) for name, own in members]
+    return fits, [*table.warnings, *warnings]
+
+
+def _checked_rows(table: Table) -> _Rows:
+    given = table.inputs
     for pair in ({"life", "time"}, {"failed", "suspended"}):
         if pair <= given.keys():
-            raise InputError(f"Give the column {' or '.join(sorted(pair))}, not both.")
-    if not table.height or not ({"life", "time"} & given.keys() or {*_SUMMARY} <= given.keys()):
-        raise InputError("The table needs rows with a column life, or with n, shape and b_life.")
-    nothing = pl.Series([None] * table.height, dtype=pl.String)
-    life = given.get("life", given.get("time", nothing)).cast(pl.Float64).to_numpy()
-    summary = np.array([given.get(name, nothing).cast(pl.Float64).to_numpy() for name in _SUMMARY])
-    names, is_life = given.get("sample", nothing), ~np.isnan(life)
-    state = given.get("failed", given.get("suspended", nothing))
-    refuse_rows(
-        [
-            (
-                is_life & ~np.isnan(summary).all(axis=0),
-                "give a life, or a summary (n, shape, b_life), not both.",
-            ),
-            (
-                ~is_life & np.isnan(summary).any(axis=0),
-                "there is no life, and no whole summary (n, shape, b_life).",
-            ),
-            (
-                is_life & names.is_null().to_numpy() & (names.count() > 0),
-                "sample is empty. Name the sample in every row.",
-            ),
-            (
-                is_life & state.is_null().to_numpy() & ("failed" in given),
-                "failed is empty. Write 1 for a failure and 0 for a suspension.",
-            ),
-        ],
-        table.row_numbers,
-    )
-    failed = ~state.is_in(_YES if says_state else (*_NO, *_SUSPENDED)).fill_null(False).to_numpy()
-    counts = given.get("count", nothing).cast(pl.Int64).fill_null(1).to_numpy()
-    if counts.sum() > _MOST_UNITS:
-        raise InputError(f"The samples hold {counts.sum():,} units. The limit is {_MOST_UNITS:,}.")
-    members: dict[str | int | None, list[int]] = {}
-    for row, name in enumerate(names):
-        members.setdefault(row if name is None and not is_life[row] else name, []).append(row)
-    fits = []
-    for place, (key, rows) in enumerate(members.items(), 1):
-        name = key if isinstance(key, str) else str(place)
-        if is_life[rows].all():
-            fits.append(
-                _fitted(
-                    name,
-                    np.repeat(life[rows], counts[rows]),
-                    np.repeat(failed[rows], counts[rows]),
-                    fraction,
-                )
-            )
-        elif len(rows) == 1:
-            n, shape, b_life = summary[:, rows[0]].tolist()
-            fits.append(Fit(name, int(n), int(n), shape, b_life))
-        else:
             raise InputError(
-                f"Sample {name} has a summary and other rows too. Give it one or the other."
+                f"Give the column {' or '.join(sorted(pair))}, not both. Leave one unread, with "
+                f"{column_flag('HEADING')}. {headings_found(table.headings)}"
             )
-    return fits
+    if not table.height:
+        raise InputError("The table needs rows with a column life, or with n, shape and b_life.")
+    if not ({"life", "time"} & given.keys() or {*_SUMMARY} <= given.keys()):
+        meaning = "each unit's life (or else n, shape and b_life, to sum up a sample)"
+        raise InputError(f"{needs(['life'], meaning)}\n{headings_found(table.headings)}")
+    nothing = pl.Series("failed", [None] * table.height, dtype=pl.String)
+    state = given.get("failed", given.get("suspended", nothing))
+    rows = _Rows(
+        given.get("sample", nothing),
+        given.get("life", given.get("time", nothing)).cast(pl.Float64).to_numpy(),
+        marks.failures(state),
+        given.get("count", nothing).cast(pl.Int64).fill_null(1).to_numpy(),
+        np.array([given.get(name, nothing).cast(pl.Float64).to_numpy() for name in _SUMMARY]),
+    )
+    _refuse_bad_rows(rows, state.is_null().to_numpy() & ("failed" in given), table)
+    is_translated = any(
+        each.by == "vocabulary" and each.target == state.name for each in table.readings
+    )
+    if state.count() and (is_translated or not marks.are_plain(state)):
+        logging.getLogger("relplan").warning("%s", marks.how_read(state))
+    return rows
+
+
+def _refuse_bad_rows(rows: _Rows, unmarked: Mask, table: Table) -> None:
+    is_life, gaps = ~np.isnan(rows.life), np.isnan(rows.summary)
+    unnamed = rows.names.is_null().to_numpy() & (rows.names.count() > 0)
+    faults = [
+        fault(
+            is_life & ~gaps.all(axis=0), "give a life, or a summary (n, shape, b_life), not both."
+        ),
+        fault(
+            ~is_life & gaps.any(axis=0),
+            "there is no life, and no whole summary (n, shape, b_life).",
+        ),
+        fault(is_life & unnamed, "sample is empty. Name the sample in every row."),
+        fault(is_life & unmarked, "failed is empty. Mark every unit as a failure or a suspension."),
+        fault(
+            (rows.life == 0) & rows.failed & (rows.counts > 0),
+            "life must be above 0 for a failure. A Weibull fit cannot hold one at time 0.",
+        ),
+    ]
+    refuse_rows(faults, table.row_numbers)
+    if (units := rows.counts.sum()) > _MOST_UNITS:
+        raise InputError(f"The samples hold {units:,} units. The limit is {_MOST_UNITS:,}.")
+
+
+def _members(rows: _Rows) -> tuple[list[tuple[str, list[int]]], list[str]]:
+    """Each sample's name and rows, and a warning for each name that is spelt in several ways."""
+    members: dict[str | int | None, list[int]] = {}
+    for row, name in enumerate(rows.names):
+        unnamed = row if np.isnan(rows.life[row]) else None
+        members.setdefault(
+            unnamed if name is None else "".join(name.casefold().split()), []
+        ).append(row)
+    named, warnings = [], []
+    for place, own in enumerate(members.values(), 1):
+        spellings = rows.names.gather(own).unique(maintain_order=True).to_list()
+        named.append((spellings[0] or str(place), own))
+        if len(spellings) > 1:
+            warnings.append(f"{' and '.join(map(repr, spellings))} were taken as one sample.")
+    return named, warnings
+
+
+def _fit_of(name: str, rows: _Rows, own: list[int], fraction: float) -> Fit:
+    if not np.isnan(rows.life[own]).any():
+        lives, failed = (
+            np.repeat(each[own], rows.counts[own]) for each in (rows.life, rows.failed)
+        )
+        return _fitted(name, lives, failed, fraction)
+    if len(own) > 1:
+        raise InputError(
+            f"Sample {name} has a summary and other rows too. Give it one or the other."
+        )
+    n, shape, b_life = rows.summary[:, own[0]].tolist()
+    return Fit(name, int(n), int(n), shape, b_life)
 
 
 def _as_rows(data: Any) -> Any:

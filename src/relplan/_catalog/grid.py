@@ -22,8 +22,9 @@ from relplan._engine.encoding import encoded, make_block, row_block
 from relplan._engine.solving import refuse_broken
 from relplan._families.registry import family_named
 from relplan._model.block import Block, Floats
-from relplan._model.columns import Column, Role, Value, normal_name, unknown_name
+from relplan._model.columns import Column, Value, missing, ways_to_give
 from relplan._model.errors import InputError
+from relplan._model.spelling import is_near, normal_name, unknown_name
 from relplan._tables.files.encoding import decode
 
 FORMAT = 1
@@ -81,9 +82,9 @@ class Grid:
             raise InputError(
                 f"The grid has {sizes} = {rows:,} rows. The limit is {MOST_ROWS:,} rows a grid."
             )
-        for column in declared.inputs.values():
-            if column.role is Role.REQUIRED and column.name not in self._axes:
-                raise InputError(f"The grid needs an axis {column.name}: {column.help}.")
+        for column in missing(declared.inputs.values(), self._axes):
+            ways = " or ".join(ways_to_give(column, declared.inputs.values()))
+            raise InputError(f"The grid needs an axis {ways}: {column.help}.")
         first = row_block(declared, {name: axis[0] for name, axis in self._axes.items()})
         refuse_broken(declared, first, declared.refusals)
 
@@ -209,7 +210,9 @@ def _lower_keys(
         raise InputError(f"{owner} has a key twice, in different letter case.")
     for key in lowered:
         if known and key not in known:
-            raise unknown_name(key, known, f"{owner} has no key")
+            near = [each for each in known if is_near(key[:80], each)]
+            hint = f" Did you mean {near[0]}?" if len(near) == 1 else ""
+            raise unknown_name(key, known, f"{owner} has no key", hint)
     return lowered
 
 
@@ -243,8 +246,10 @@ def _range(column: Column, written: Mapping[Any, Any]) -> _Range:
     for key in keys:
         if key not in ends:
             raise InputError(f"{owner} needs start, stop and step, and has no {key}.")
-    any_number = Column("", "", "(-inf, inf)", kind=column.kind)
-    numbers = [replace(any_number, name=f"{owner}: {key}").check(ends[key]) for key in keys]
+    numbers = [
+        replace(column, name=f"The {key} of {column.name}", within="(-inf, inf)").check(ends[key])
+        for key in keys
+    ]
     column.check(numbers[0])
     start, stop, step = (Fraction(repr(number)) for number in numbers)
     if step == 0 or (stop - start) / step < 0:

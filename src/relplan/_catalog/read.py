@@ -12,10 +12,11 @@ from relplan._catalog.folder import Location, open_whole
 from relplan._catalog.grid import Grid
 from relplan._catalog.layout import Layout, is_unaltered
 from relplan._families.registry import family_named
-from relplan._model.columns import Column, Role, Value, unknown_name
+from relplan._model.columns import Column, Role, Value
 from relplan._model.errors import InputError, NoPlanError
 from relplan._model.family import Family
 from relplan._model.figures import shown
+from relplan._model.spelling import unknown_name
 from relplan._model.status import STATUSES
 from relplan._tables.forks import require_engine
 from relplan._tables.parquet import READ_ERRORS, read_rows, scan_files

@@ -15,7 +15,7 @@ from relplan._engine.encoding import row_block
 from relplan._engine.pieces import Progress
 from relplan._engine.solving import broken_rules
 from relplan._families.registry import family_named
-from relplan._model.columns import Role
+from relplan._model.columns import settled
 from relplan._model.family import Family, Row
 from relplan._model.status import STATUSES
 from relplan._recheck.plain import TooLarge
@@ -118,6 +118,7 @@ def _read_part(
     block = grid_block(layout.grid, layout.window(number))
     if rows.height != layout.rows(number):
         return [*faults, f"it has {rows.height:,} rows in place of {layout.rows(number):,}"], None
+    given = settled(family.inputs.values(), layout.grid.axes)
     for column in family.table_columns(layout.grid.axes):
         try:
             stored = encoded_series(column, rows[column.name])
@@ -126,9 +127,7 @@ def _read_part(
                 *faults,
                 f"its column {column.name} is missing or holds the wrong kind of value",
             ], None
-        if column.role is not Role.RESULT and (
-            column.name in layout.grid.axes or column.role is Role.OPTIONAL
-        ):
+        if column.name in given or not column.computed:
             expected = block.columns[column.name]
             stored = stored.reshape(block.dims) if stored.ndim else stored
             if not np.allclose(
@@ -150,6 +149,6 @@ def _row_faults(family: Family, row: Row, given: Collection[str]) -> Iterator[st
     elif not invalid:
         try:
             with np.errstate(all="ignore"):
-                yield from family.recheck(row, given)
+                yield from family.recheck(row, settled(family.inputs.values(), given))
         except (TypeError, ValueError, IndexError, ArithmeticError) as error:
             yield f"its values do not form a plan ({error})"

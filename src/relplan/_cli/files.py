@@ -8,14 +8,18 @@ from relplan._analysis.arguments import CONFIDENCE, EVIDENCE, SLACK
 from relplan._cli.console import note, print_result, progress_bar
 from relplan._cli.flags import add_command, add_flags, flag_values
 from relplan._cli.tables import print_table
+from relplan._engine.threads import thread_count
 from relplan._families.registry import NAMES, family_named
+from relplan._model.errors import InputError
 from relplan._model.family import Family
 
 if TYPE_CHECKING:
     import polars as pl
 
+    from relplan._analysis.evidence import Evidence
     from relplan._cli.flags import Commands
     from relplan._tables.files.source import Source
+    from relplan._tables.intake import Table
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +27,13 @@ def add_file(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="CSV, TSV, XLSX or Parquet; - for standard input"
     )
     reading = parser.add_argument_group("if the file is ambiguous")
+    reading.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADING=NAME",
+        help="read a column as this input; with no NAME, leave it unread. May be repeated.",
+    )
     reading.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     reading.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     reading.add_argument(
@@ -36,6 +47,17 @@ def source(options: argparse.Namespace) -> "Source":
     return Source(options.file, options.sheet, options.encoding, options.decimal)
 
 
+def column_choices(options: argparse.Namespace) -> dict[str, str]:
+    choices: dict[str, str] = {}
+    for word in options.column:
+        heading, _, name = map(str.strip, word.rpartition("="))
+        if not heading:
+            raise InputError(f"--column takes HEADING=NAME, such as 'Slope=shape', not {word!r}.")
+        if choices.setdefault(heading, name) != name:
+            raise InputError(f"--column gives {heading!r} two meanings.")
+    return choices
+
+
 def register(commands: "Commands") -> None:
     solve = add_command(
         commands,
@@ -43,8 +65,9 @@ def register(commands: "Commands") -> None:
         _solve,
         "solve a list of requirements",
         "relplan solve fixed parts.csv -o plans.xlsx",
-        "Headings are the family's input names. An empty cell means the default, or the quantity\n"
-        "to solve for. Other columns pass through. In a pipe, the result is CSV.",
+        "Headings are the family's input names, or the usual words for them. An empty cell means\n"
+        "the default, or the quantity to solve for. Other columns pass through. In a pipe, the\n"
+        "result is CSV.",
     )
     audit = add_command(
         commands,
@@ -59,6 +82,11 @@ def register(commands: "Commands") -> None:
         add_file(parser)
         parser.add_argument(
             "-o", "--output", metavar="OUT", help="a .csv, .tsv, .xlsx, .parquet or .json file"
+        )
+        parser.add_argument(
+            "--raw-text",
+            action="store_true",
+            help="in CSV, put no apostrophe before text that a spreadsheet would compute",
         )
     add_flags(audit, [SLACK])
 
@@ -86,6 +114,7 @@ def register(commands: "Commands") -> None:
 
 
 def _output(options: argparse.Namespace) -> Path | None:
+    """Asked once before the work too, so that an output that cannot be written wastes none."""
     from relplan._reports.destination import checked_output
     from relplan._tables.write import TABLE_FORMATS
 
@@ -96,13 +125,16 @@ def _output(options: argparse.Namespace) -> Path | None:
     )
 
 
-def _deliver(family: Family, rows: "pl.DataFrame", path: Path | None, summary: str) -> None:
+def _deliver(
+    family: Family, table: "Table", rows: "pl.DataFrame", options: argparse.Namespace
+) -> None:
     from relplan._tables.write import write_table
 
-    if path:
-        write_table(rows, path)
+    if path := _output(options):
+        write_table(rows, path, table.originals, options.raw_text)
     else:
-        print_table(family, rows)
+        print_table(family, rows, options.raw_text)
+    summary = rows.columns[-1]  # the status, or the verdict
     counts = rows[summary].fill_null("with no plan").value_counts(sort=True).rows()
     note(
         (f"Wrote {path}: " if path else "")
@@ -112,36 +144,41 @@ def _deliver(family: Family, rows: "pl.DataFrame", path: Path | None, summary: s
 
 
 def _solve(options: argparse.Namespace) -> int:
-    from relplan._tables.solve import solve
+    from relplan._tables.solve import read_requirements, solve_table
 
-    family, path = family_named(options.family), _output(options)
+    family, threads = family_named(options.family), thread_count(None)
+    _output(options)
+    table = read_requirements(family, source(options), column_choices(options), threads)
     with progress_bar() as progress:
-        plans = solve(family.name, source(options), progress=progress)
-    _deliver(family, plans, path, "status")
+        plans = solve_table(family, table, threads, progress)
+    _deliver(family, table, plans, options)
     return 0
 
 
 def _audit(options: argparse.Namespace) -> int:
-    from relplan._analysis.audit import audit
+    from relplan._analysis.audit import audit_table, read_plans
 
-    family, path = family_named(options.family), _output(options)
+    family, arguments = family_named(options.family), flag_values(options)
+    _output(options)
+    table = read_plans(family, source(options), column_choices(options))
     with progress_bar() as progress:
-        judged = audit(
-            family.name, source(options), progress=progress, **flag_values(options, [SLACK])
-        )
-    _deliver(family, judged, path, "verdict")
+        judged = audit_table(family, table, progress=progress, **arguments)
+    _deliver(family, table, judged, options)
     return int((judged["verdict"] == "unsafe").any())
 
 
-def _evidence(options: argparse.Namespace) -> int:
+def weighed(options: argparse.Namespace) -> "Evidence":
     from relplan._analysis.evidence import evidence
 
-    return print_result(
-        evidence(source(options), **flag_values(options, EVIDENCE.values())), options
-    )
+    return evidence(source(options), columns=column_choices(options), **flag_values(options))
+
+
+def _evidence(options: argparse.Namespace) -> int:
+    return print_result(weighed(options), options)
 
 
 def _dispersion(options: argparse.Namespace) -> int:
     from relplan._analysis.dispersion import dispersion
 
-    return print_result(dispersion(source(options), **flag_values(options, [CONFIDENCE])), options)
+    fit = dispersion(source(options), columns=column_choices(options), **flag_values(options))
+    return print_result(fit, options)

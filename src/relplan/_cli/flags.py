@@ -2,11 +2,13 @@
 
 import argparse
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
-from relplan._model.columns import Column, Role, normal_name
+from relplan._model.columns import Column, Role, missing, ways_to_give
 from relplan._model.errors import InputError
+from relplan._model.spelling import normal_name, suggestion
+from relplan._model.vocabulary import hint_for
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -35,28 +37,49 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_flags(parser: argparse.ArgumentParser, columns: Iterable[Column]) -> None:
+def add_flags(parser: argparse.ArgumentParser, columns: Collection[Column]) -> None:
     """One flag for each column, grouped by what leaving it out means."""
     titles = {
         Role.REQUIRED: "required",
         Role.SOLVABLE: "solved for if left out",
         Role.OPTIONAL: "optional",
     }
+    parser.set_defaults(inputs=columns)
     groups = {role: parser.add_argument_group(title) for role, title in titles.items()}
     for column in columns:
         default = "" if column.default is None else f"; default {column.default}"
-        groups[column.role].add_argument(
+        group = groups[column.role]
+        if any(each.name in column.in_place_of and each.role is Role.REQUIRED for each in columns):
+            group = groups[Role.REQUIRED]
+        group.add_argument(
             flag(column.name),
             metavar={float: "X", int: "N", str: "NAME"}[column.kind],
-            required=column.role is Role.REQUIRED,
             help=f"{column.help} ({column.allowed}{default})".replace("%", "%%"),
         )
 
 
-def flag_values(options: argparse.Namespace, columns: Iterable[Column]) -> dict[str, Any]:
-    """The checked values of the flags that were given."""
-    typed = ((column, getattr(options, column.name)) for column in columns)
-    return {column.name: column.parse(text) for column, text in typed if text is not None}
+def flag_values(options: argparse.Namespace) -> dict[str, Any]:
+    """The checked values of those flags from `add_flags` that were given."""
+    typed = ((column, getattr(options, column.name)) for column in options.inputs)
+    values = {column.name: column.parse(text) for column, text in typed if text is not None}
+    needed = [
+        f"{' or '.join(map(flag, ways_to_give(column, options.inputs)))} ({column.help})"
+        for column in missing(options.inputs, values)
+    ]
+    if needed:
+        raise InputError(f"The command needs {', and '.join(needed)}.")
+    return values
+
+
+def unknown_flags(words: list[str], options: argparse.Namespace) -> InputError:
+    flags = [each for action in options.parser._actions for each in action.option_strings]
+    typed = words[0].partition("=")[0]
+    hint = hint_for(typed.lstrip("-"), getattr(options, "inputs", ()), "--{}") or suggestion(
+        typed, flags
+    )
+    return InputError(
+        f"Unknown argument: {' '.join(words)}.{hint} The flags are: {', '.join(flags)}."
+    )
 
 
 def add_filters(

@@ -1,6 +1,7 @@
 """The entry point: builds the parser, and turns errors into messages and exit statuses."""
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -8,7 +9,7 @@ from collections.abc import Sequence
 
 from relplan._cli import catalogs, files, plans, reports
 from relplan._cli.console import note
-from relplan._model.columns import suggestion
+from relplan._cli.flags import unknown_flags
 from relplan._model.errors import InputError, NoPlanError
 from relplan._version import __version__
 
@@ -38,15 +39,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         options.filters += [word for word in unknown if not word.startswith("-")]
         unknown = [word for word in unknown if word.startswith("-")]
     if unknown:
-        flags = [flag for action in options.parser._actions for flag in action.option_strings]
-        hint = suggestion(unknown[0].partition("=")[0], flags)
-        raise InputError(
-            f"Unknown argument: {' '.join(unknown)}.{hint} The flags are: {', '.join(flags)}."
-        )
+        raise unknown_flags(unknown, options)
     return options
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the console's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     notices = logging.StreamHandler()
     loggers = [logging.getLogger(name) for name in ("relplan", "relplan_kernels")]
     for logger in loggers:

@@ -62,13 +62,11 @@ def register(commands: "Commands") -> None:
 
 
 def _one_plan(family: Family, options: argparse.Namespace) -> int:
-    return print_result(
-        solve_one(family.plan, flag_values(options, family.inputs.values())), options
-    )
+    return print_result(solve_one(family.plan, flag_values(options)), options)
 
 
 def _acceleration(law: str, options: argparse.Namespace) -> int:
-    print(f"{getattr(relplan, law)(**flag_values(options, LAWS[law])):.6g}")
+    print(f"{getattr(relplan, law)(**flag_values(options)):.6g}")
     return 0
 
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import relplan
 from relplan._analysis.arguments import EVIDENCE
 from relplan._cli.console import note
-from relplan._cli.files import add_file, source
-from relplan._cli.flags import add_command, add_filters, add_flags, filters, flag_values
+from relplan._cli.files import add_file, weighed
+from relplan._cli.flags import add_command, add_filters, add_flags, filters
 from relplan._engine.plan import Plan, plan_of, solve_one
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError, NoPlanError
@@ -115,7 +115,7 @@ def register(commands: "Commands") -> None:
         "lives.csv --goal 1000",
     )
     add_file(parser)
-    add_flags(parser, (EVIDENCE[name] for name in _DRAWN_FROM))
+    add_flags(parser, [EVIDENCE[name] for name in _DRAWN_FROM])
 
 
 def _handbook(options: argparse.Namespace) -> int:
@@ -190,5 +190,7 @@ def _heatmap(options: argparse.Namespace) -> "Figure":
 
 
 def _weibull(options: argparse.Namespace) -> "Figure":
-    arguments = flag_values(options, (EVIDENCE[name] for name in _DRAWN_FROM))
-    return relplan.plot_weibull(relplan.evidence(source(options), **arguments), title=options.title)
+    evidence = weighed(options)
+    for warning in evidence.warnings:
+        note(f"Warning: {warning}")
+    return relplan.plot_weibull(evidence, title=options.title)

@@ -14,13 +14,11 @@ if TYPE_CHECKING:
 ROWS_SHOWN = 40
 
 
-def print_table(family: Family, rows: "pl.DataFrame") -> None:
+def print_table(family: Family, rows: "pl.DataFrame", raw_text: bool = False) -> None:
     if not sys.stdout.isatty():
-        from relplan._tables.write import refuse_unwritable
+        from relplan._tables.write import csv_bytes
 
-        refuse_unwritable(rows)
-        for place, batch in enumerate(rows.iter_slices(100_000)):
-            sys.stdout.buffer.write(batch.write_csv(include_header=not place).encode())
+        sys.stdout.buffer.writelines(csv_bytes(rows, raw_text=raw_text))
         return
 
     def text(name: str, value: object) -> str:

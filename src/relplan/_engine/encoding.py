@@ -38,9 +38,9 @@ def make_block(
     `whole` names columns that are known to have no gaps, and so need not be searched for them.
     """
     block = Block(dict.fromkeys(family.inputs, math.nan) | dict(given), shape)
-    if family.implied:
-        with np.errstate(all="ignore"):
-            block = family.implied(block)
+    with np.errstate(all="ignore"):
+        for imply in family.implied:
+            block = imply(block)
     defaulted = (c for c in family.inputs.values() if c.default is not None and c.name not in whole)
     return block.filled(**{column.name: encoded(column, column.default) for column in defaulted})
 

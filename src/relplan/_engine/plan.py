@@ -13,7 +13,7 @@ from relplan._engine.rounding import as_printed
 from relplan._engine.solving import refuse_broken
 from relplan._model.arrays import checked_array
 from relplan._model.block import Floats
-from relplan._model.columns import Role
+from relplan._model.columns import missing, ways_to_give
 from relplan._model.errors import InputError, NoPlanError
 from relplan._model.family import Family
 
@@ -71,9 +71,9 @@ def solve_one(kind: type[AnyPlan], arguments: Mapping[str, Any]) -> AnyPlan:
     given = {
         key: family.input(key).check(value) for key, value in arguments.items() if value is not None
     }
-    for column in family.inputs.values():
-        if column.role is Role.REQUIRED and column.name not in given:
-            raise InputError(column.complaint(None))
+    for column in missing(family.inputs.values(), given):
+        ways = " or ".join(ways_to_give(column, family.inputs.values()))
+        raise InputError(f"The plan needs {ways}: {column.help}.")
     block = row_block(family, given)
     refuse_broken(family, block, family.rules)
     row = row_at(family, block, solve_block(family, block, threads=1), 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from relplan._engine.solving import solve_here
 from relplan._model.block import Block, Floats, Mask, Results
-from relplan._model.columns import Column
+from relplan._model.columns import Column, settled
 from relplan._model.family import Family
 from relplan._model.figures import LEAST_DIGITS, MOST_DIGITS
 from relplan._model.status import INFEASIBLE, OK
@@ -32,11 +32,8 @@ def as_printed(family: Family, solved: Block, given: Collection[str]) -> Results
     """
     exact = solve_here(family, solved)
     printed = {name: np.array(np.broadcast_to(each, solved.dims)) for name, each in exact.items()}
-    rounding = [
-        c
-        for c in family.columns.values()
-        if c.rounds and c.name not in given and c.set_by not in given
-    ]
+    given = settled(family.inputs.values(), given)
+    rounding = [c for c in family.columns.values() if c.rounds and c.name not in given]
     if of_plan := [c for c in rounding if not c.stands_for]:
         _round_into(printed, family, solved, of_plan, _evaluated_plan)
     if alternatives := [c for c in rounding if c.stands_for]:

@@ -1,13 +1,13 @@
 """Demonstrate a B-life with zero or k failures (Lim and Kwon)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relplan._engine.encoding import row_block
 from relplan._engine.plan import Plan, solve_one
 from relplan._engine.solving import solve_here
-from relplan._families.parts import columns, one_point, rules
+from relplan._families.parts import columns, one_point, restated, rules
 from relplan._families.parts.columns import MOST_N
 from relplan._families.parts.phrases import (
     count,
@@ -23,9 +23,43 @@ from relplan._model.block import Block, Floats, Mask
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
+from relplan._model.senses import called, perhaps
 from relplan._recheck.blife import check_blife
 
 _UNKNOWNS = ("fraction", "life", "confidence", "n", "time")
+_MEAN_LIFE = Column(
+    "mean_life",
+    "In place of fraction and life: the mean life to show",
+    only_with="mean_life",
+    in_place_of=("fraction", "life"),
+    timed=True,
+    senses=(called("mttf, mean time to failure"),),
+)
+_RELIABILITY = Column(
+    "reliability",
+    "In place of fraction: share surviving at the life; 0.9 for B10",
+    "[1e-9, 1)",
+    only_with="reliability",
+    in_place_of=("fraction",),
+    usually_above=0.5,
+    senses=(called("reliability goal, reliability requirement, rel"),),
+)
+_FRACTION = Column(
+    "fraction",
+    "Share failed at the life; 0.1 for B10",
+    "(0, 1)",
+    Role.SOLVABLE,
+    rounds="up",
+    senses=(called("fraction failed, fraction failing, failure fraction, unreliability"),),
+)
+_LIFE = replace(
+    columns.LIFE,
+    help="The B-life to show",
+    role=Role.SOLVABLE,
+    rounds="down",
+    senses=(*columns.LIFE.senses, called("b life, bx life"), perhaps("b10, b10 life")),
+)
+_SURVIVING = restated.as_complement("fraction", "reliability")
 
 
 @dataclass(frozen=True)
@@ -41,21 +75,10 @@ class BLifePlan(Plan):
     dispersion_max: float | None = column(columns.DISPERSION_MAX)
     acceleration: float = column(columns.ACCELERATION)
     max_n: int = column(columns.MAX_N)
-    mean_life: float | None = column(
-        Column(
-            "mean_life",
-            "In place of fraction and life: the mean life to show",
-            only_with="mean_life",
-        )
-    )
-    fraction: float = column(
-        Column("fraction", "Share failed at the life; 0.1 for B10", "(0, 1)", Role.SOLVABLE),
-        rounds="up",
-        set_by="mean_life",
-    )
-    life: float = column(
-        Column("life", "The B-life to show", role=Role.SOLVABLE, rounds="down", set_by="mean_life")
-    )
+    mean_life: float | None = column(_MEAN_LIFE)
+    reliability: float | None = column(_RELIABILITY)
+    fraction: float = column(_FRACTION)
+    life: float = column(_LIFE)
     tolerance: float | None = column(
         Column(
             "tolerance",
@@ -63,11 +86,9 @@ class BLifePlan(Plan):
             "(0, 1)",
         )
     )
-    confidence: float = column(
-        Column("confidence", "Confidence that a pass gives", "(0, 1)", Role.SOLVABLE, rounds="down")
-    )
+    confidence: float = column(columns.CONFIDENCE, role=Role.SOLVABLE, rounds="down")
     n: int = column(columns.N)
-    k: int = column(columns.K, role=Role.OPTIONAL, default=0)
+    k: int = column(columns.FAILURES_SEEN, role=Role.OPTIONAL, default=0)
     time: float = column(columns.TIME)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     median_reliability: float = column(
@@ -89,6 +110,7 @@ def blife(
     acceleration: float | None = None,
     max_n: int = 10**6,
     mean_life: float | None = None,
+    reliability: float | None = None,
     fraction: float | None = None,
     life: float | None = None,
     tolerance: float | None = None,
@@ -99,14 +121,14 @@ def blife(
 ) -> BLifePlan:
     """A test that shows a B-life. Leave out one of `fraction`, `life`, `confidence`, `n`, `time`.
 
-    With all five given the plan is evaluated. `shape` and `acceleration` default to 1.
-    `relplan blife --help` explains each argument. Raises NoPlanError or InputError.
+    With all five given the plan is evaluated. `reliability` may replace `fraction`. `shape` and
+    `acceleration` default to 1. `relplan blife --help` explains each argument.
+    Raises NoPlanError or InputError.
     """
     return solve_one(BLifePlan, locals())
 
 
-def _implied(block: Block) -> Block:
-    block = imply_shape(block)
+def _imply_mean(block: Block) -> Block:
     if block.lacks("mean_life"):
         return block
     fraction = one_point.fraction_at_mean(block.filled(dist=0, shape=1))
@@ -225,11 +247,12 @@ FAMILY = Family(
         Rule(
             _contradicts_mean, "Give mean_life, or fraction and life, not both.", about="mean_life"
         ),
+        _SURVIVING.rule,
         rules.K_BELOW_N,
         *rules.LAW_RULES,
         *rules.RANGE_RULES,
     ),
-    implied=_implied,
+    implied=(imply_shape, _SURVIVING.fill, _imply_mean),
     curve=Curve(
         Column("life", "True life"), _accept, lambda row: [(row["life"], 1 - row["confidence"])]
     ),

@@ -1,19 +1,20 @@
 """The smallest sample for a given test time (Fernandez et al., section III)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relplan._engine.encoding import row_block
 from relplan._engine.plan import Plan, solve_one
 from relplan._engine.solving import solve_here
-from relplan._families.parts import columns, rules, two_point
+from relplan._families.parts import columns, restated, rules, two_point
 from relplan._families.parts.columns import MOST_N
 from relplan._families.parts.phrases import count, cut_down, in_chamber, pass_rule
 from relplan._families.parts.shapes import imply_shape
-from relplan._model.columns import Column
+from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
-from relplan._model.figures import number
+from relplan._model.figures import figure, number
+from relplan._model.senses import called
 from relplan._model.status import INFEASIBLE
 from relplan._recheck.fixed import check_fixed
 
@@ -23,6 +24,25 @@ LOT_SIZE = Column(
     "[1, 1e12]",
     kind=int,
     only_with="lot_size",
+    senses=(called("lot qty, batch size, batch qty, population size"),),
+)
+_TIME = replace(
+    columns.TIME,
+    help="With life, in place of time_ratio: the test time",
+    role=Role.OPTIONAL,
+    rounds=None,
+    only_with="time",
+    in_place_of=("time_ratio",),
+    needs=("life",),
+)
+_LIFE = replace(
+    columns.LIFE, only_with="life", in_place_of=("time_ratio",), needs=("time",), idle_alone=True
+)
+_TIMES = restated.Restatement(
+    "time_ratio",
+    "time",
+    lambda b: b.time / b.life,
+    "time_ratio ({time_ratio}) is not time ({time}) over life ({life}). Give one or the others.",
 )
 
 
@@ -33,7 +53,11 @@ class FixedPlan(Plan):
     family = "fixed"
     r0: float = column(columns.R0)
     r1: float = column(columns.R1)
+    aql_percent: float | None = column(columns.AQL)
+    ltpd_percent: float | None = column(columns.LTPD)
     time_ratio: float = column(columns.TIME_RATIO, default=1.0)
+    time: float | None = column(_TIME)
+    life: float | None = column(_LIFE)
     acceleration: float = column(columns.ACCELERATION)
     dist: str = column(columns.DIST)
     shape: float = column(columns.SHAPE)
@@ -54,9 +78,13 @@ class FixedPlan(Plan):
 
 def fixed(
     *,
-    r0: float,
-    r1: float,
-    time_ratio: float = 1.0,
+    r0: float | None = None,
+    r1: float | None = None,
+    aql_percent: float | None = None,
+    ltpd_percent: float | None = None,
+    time_ratio: float | None = None,
+    time: float | None = None,
+    life: float | None = None,
     acceleration: float | None = None,
     dist: str = "weibull",
     shape: float | None = None,
@@ -73,8 +101,9 @@ def fixed(
 ) -> FixedPlan:
     """The smallest n, then the smallest k, that pass reliability `r0` and fail `r1`.
 
-    Give `n`, `k` or both to have them evaluated. `shape` and `acceleration` default to 1.
-    `relplan fixed --help` explains each argument. Raises NoPlanError or InputError.
+    `aql_percent` and `ltpd_percent` may replace those, and `time` and `life` may replace
+    `time_ratio`. That, `shape` and `acceleration` default to 1. Give `n`, `k` or both to have them
+    evaluated. `relplan fixed --help` explains each argument. Raises NoPlanError or InputError.
     """
     return solve_one(FixedPlan, locals())
 
@@ -82,6 +111,8 @@ def fixed(
 def _describe(row: Row) -> str:
     ratio = row["time_ratio"]
     duration = "the specified life" if ratio == 1 else f"{number(ratio)} times the specified life"
+    if row["time"] is not None:
+        duration = f"a time of {number(row['time'])} ({figure(ratio)} times the specified life)"
     procedure = (
         f"Test {count(row['n'], 'unit')} for {duration}{in_chamber(row)}. "
         f"Accept the lot if {pass_rule(row['k'])}."
@@ -160,6 +191,20 @@ FAMILY = Family(
     across=("shape", "time_ratio"),
     audit=Audit(("n", "k"), effort="n"),
     rules=(
+        restated.AQL.rule,
+        restated.LTPD.rule,
+        Rule(
+            lambda b: b.has("time") & ~b.has("life"),
+            "time needs life, the life at which the reliabilities hold. Or give time_ratio alone.",
+            about="time",
+            in_tables="refuse",
+        ),
+        Rule(
+            lambda b: np.abs(np.log(b.time) - np.log(b.life)) > 690,
+            "time ({time}) is out of all proportion to life ({life}).",
+            about="time",
+        ),
+        _TIMES.rule,
         rules.R0_ABOVE_R1,
         rules.K_BELOW_N,
         *rules.LAW_RULES,
@@ -176,7 +221,16 @@ FAMILY = Family(
             about="lot_size",
         ),
     ),
-    implied=imply_shape,
+    implied=(restated.AQL.fill, restated.LTPD.fill, _TIMES.fill, imply_shape),
     curve=Curve(two_point.RELIABILITY, two_point.accept_probability, two_point.risk_points),
-    cut_first=("dist", "shape", "match_weibull", "time_ratio", "acceleration", "dispersion"),
+    cut_first=(
+        "dist",
+        "shape",
+        "match_weibull",
+        "time_ratio",
+        "time",
+        "life",
+        "acceleration",
+        "dispersion",
+    ),
 )

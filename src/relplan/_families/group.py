@@ -19,6 +19,7 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import number
+from relplan._model.senses import called, perhaps
 from relplan._model.status import OK, OVER_LIMIT, TIE
 from relplan._recheck.group import check_group
 from relplan_kernels import laws
@@ -30,7 +31,8 @@ class GroupPlan(Plan):
 
     family = "group"
     group_size: int = column(
-        Column("group_size", "Units in each tester", "[1, 1e6]", Role.REQUIRED, int)
+        Column("group_size", "Units in each tester", "[1, 1e6]", Role.REQUIRED, int),
+        senses=(called("units per group, units per tester, items per group, tester size"),),
     )
     mean_ratio: float = column(
         Column(
@@ -42,6 +44,11 @@ class GroupPlan(Plan):
         help="Test time over the specified mean life",
         role=Role.SOLVABLE,
         rounds="up",
+        senses=(
+            *columns.TIME_RATIO.senses,
+            called("termination ratio"),
+            perhaps("time, test time"),
+        ),
     )
     acceleration: float = column(columns.ACCELERATION)
     dist: str = column(columns.DIST)
@@ -50,7 +57,10 @@ class GroupPlan(Plan):
     alpha: float = column(columns.ALPHA)
     beta: float = column(columns.BETA)
     max_n: int = column(columns.MAX_N)
-    groups: int = column(Column("groups", "Testers used", "[1, 1e8]", Role.SOLVABLE, int))
+    groups: int = column(
+        Column("groups", "Testers used", "[1, 1e8]", Role.SOLVABLE, int),
+        senses=(called("testers"),),
+    )
     k: int = column(columns.K, help="Most failures allowed in any one tester")
     n: int = column(columns.result("n", "Units on test", int))
     producer_risk: float = column(columns.PRODUCER_RISK)
@@ -244,7 +254,7 @@ FAMILY = Family(
         ),
         *rules.LAW_RULES,
     ),
-    implied=imply_shape,
+    implied=(imply_shape,),
     curve=Curve(
         Column("mean_ratio", "True mean life over the specified one"),
         _accept,

@@ -1,11 +1,11 @@
 """The fixed-duration exponential test (Li and Jiang; MIL-HDBK-781, GJB 899)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relplan._engine.plan import Plan, solve_one
-from relplan._families.parts import columns
+from relplan._families.parts import columns, restated
 from relplan._families.parts.phrases import (
     count,
     cut_down,
@@ -20,6 +20,7 @@ from relplan._model.block import Block, Floats, Mask, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import number
+from relplan._model.senses import called, perhaps
 from relplan._model.status import OVER_LIMIT
 from relplan._recheck.mtbf import check_mtbf
 from relplan_kernels import laws
@@ -48,6 +49,23 @@ SCHEME = Column(
     choices_text="10, 11, 13, 14, 16, 17, 10-1 to 10-20, or 20-1 to 20-20",
 )
 QUALITY = Column("mtbf", "True MTBF")
+_CONFIDENCE = replace(
+    columns.CONFIDENCE,
+    help="In place of beta: the confidence, 1 - beta",
+    within="[0.5, 1)",
+    only_with="confidence",
+    in_place_of=("beta",),
+)
+_AS_CONFIDENCE = restated.as_complement("beta", "confidence")
+_TIME = replace(
+    columns.TIME,
+    help="Test time, summed over all units",
+    senses=(
+        called("test time, test hours, total time, total test time, total hours, total test hours"),
+        called("cumulative test time, unit hours, device hours, test duration, test length"),
+        perhaps("hours, duration"),
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -60,10 +78,11 @@ class MtbfPlan(Plan):
     discrimination: float = column(columns.DISCRIMINATION, role=Role.SOLVABLE, rounds="up")
     alpha: float = column(columns.ALPHA)
     beta: float = column(columns.BETA)
+    confidence: float | None = column(_CONFIDENCE)
     acceleration: float = column(columns.ACCELERATION)
     true_mtbf: float | None = column(columns.TRUE_MTBF)
-    k: int = column(columns.K)
-    time: float = column(columns.TIME, help="Test time, summed over all units")
+    k: int = column(columns.FAILURES_SEEN)
+    time: float = column(_TIME)
     producer_risk: float = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     observed_mtbf: float = column(columns.result("observed_mtbf", "Service time over k + 1"))
@@ -83,6 +102,7 @@ def mtbf(
     discrimination: float | None = None,
     alpha: float | None = None,
     beta: float | None = None,
+    confidence: float | None = None,
     acceleration: float | None = None,
     true_mtbf: float | None = None,
     k: int | None = None,
@@ -90,9 +110,9 @@ def mtbf(
 ) -> MtbfPlan:
     """A fixed-duration test that fails `min_mtbf` and passes `discrimination` times that.
 
-    `alpha` and `beta` default to the scheme's, or else to 0.05 and 0.1. Give `time` and the
-    failures seen as `k` to learn what a finished test has shown. `relplan mtbf --help` explains
-    each argument. Raises NoPlanError or InputError.
+    `alpha` and `beta` default to the scheme's, or else to 0.05 and 0.1. `confidence` may replace
+    `beta`. Give `time` and the failures seen as `k` to learn what a finished test has shown.
+    `relplan mtbf --help` explains each argument. Raises NoPlanError or InputError.
     """
     return solve_one(MtbfPlan, locals())
 
@@ -109,7 +129,7 @@ def _scheme(b: Block) -> Results:
     return {"alpha": alpha, "beta": beta, "discrimination": discrimination, "k": k, "time": time}
 
 
-def _implied(block: Block) -> Block:
+def _imply_scheme(block: Block) -> Block:
     if block.lacks("scheme"):
         return block
     return block.filled(**_scheme(block.filled(min_mtbf=1, acceleration=1)))
@@ -246,12 +266,13 @@ FAMILY = Family(
             "Give at least one of discrimination, k, time and scheme.",
             in_tables="refuse",
         ),
+        _AS_CONFIDENCE.rule,
         Rule(
             _contradicts_scheme,
             "Scheme {scheme} has its own k and time. Leave them out, or leave out the scheme.",
             about="scheme",
         ),
     ),
-    implied=_implied,
+    implied=(_AS_CONFIDENCE.fill, _imply_scheme),
     curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf).q, risk_points),
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from relplan._engine.plan import Plan, solve_one
 from relplan._families import fixed
-from relplan._families.parts import columns, rules, two_point
+from relplan._families.parts import columns, restated, rules, two_point
 from relplan._families.parts.lots import lots_at
 from relplan._families.parts.phrases import count, in_chamber, pass_rule
 from relplan._families.parts.risks import judged, nudged
@@ -15,6 +15,7 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
+from relplan._model.senses import called
 from relplan._model.status import OK, OVER_LIMIT, TIE
 from relplan._recheck.optimal import check_optimal
 from relplan_kernels import laws
@@ -29,7 +30,9 @@ class OptimalPlan(Plan):
     family = "optimal"
     r0: float = column(columns.R0)
     r1: float = column(columns.R1)
-    life: float = column(Column("life", "The life at which r0 and r1 hold", default=1.0))
+    aql_percent: float | None = column(columns.AQL)
+    ltpd_percent: float | None = column(columns.LTPD)
+    life: float = column(columns.LIFE, default=1.0)
     acceleration: float = column(columns.ACCELERATION)
     dist: str = column(columns.DIST)
     shape: float = column(columns.SHAPE)
@@ -37,13 +40,22 @@ class OptimalPlan(Plan):
     dispersion: float = column(columns.DISPERSION)
     alpha: float = column(columns.ALPHA)
     beta: float = column(columns.BETA)
-    unit_cost: float = column(Column("unit_cost", "Cost of each unit", "[0, inf)", Role.REQUIRED))
-    time_cost: float = column(
-        Column("time_cost", "Cost of each unit of test time", "[0, inf)", Role.REQUIRED)
+    unit_cost: float = column(
+        Column("unit_cost", "Cost of each unit", "[0, inf)", Role.REQUIRED),
+        senses=(called("cost per unit, cost per sample, sample cost, unit price"),),
     )
-    setup_cost: float = column(Column("setup_cost", "Cost of any test", "[0, inf)", default=0.0))
+    time_cost: float = column(
+        Column("time_cost", "Cost of each unit of test time", "[0, inf)", Role.REQUIRED),
+        timed=True,
+        senses=(called("cost per hours, cost per test hours, test cost per hours, cost per time"),),
+    )
+    setup_cost: float = column(
+        Column("setup_cost", "Cost of any test", "[0, inf)", default=0.0),
+        senses=(called("set up cost, fixed cost"),),
+    )
     max_time: float | None = column(
-        Column("max_time", "Longest test considered", mistaken_as=("time_max",))
+        Column("max_time", "Longest test considered", timed=True),
+        senses=(called("max test time, max duration, max test hours, max hours, time limit"),),
     )
     max_n: int = column(columns.MAX_N)
     n: int = column(columns.N)
@@ -57,8 +69,10 @@ class OptimalPlan(Plan):
 
 def optimal(
     *,
-    r0: float,
-    r1: float,
+    r0: float | None = None,
+    r1: float | None = None,
+    aql_percent: float | None = None,
+    ltpd_percent: float | None = None,
     life: float = 1.0,
     acceleration: float | None = None,
     dist: str = "weibull",
@@ -78,8 +92,9 @@ def optimal(
 ) -> OptimalPlan:
     """The (n, k, time) of least cost that passes reliability `r0` at `life` and fails `r1`.
 
-    Give any of `n`, `k` and `time` to hold it fixed. `shape` and `acceleration` default to 1.
-    `relplan optimal --help` explains each argument. Raises NoPlanError or InputError.
+    `aql_percent` and `ltpd_percent` may replace those. Give any of `n`, `k` and `time` to hold it
+    fixed. `shape` and `acceleration` default to 1. `relplan optimal --help` explains each argument.
+    Raises NoPlanError or InputError.
     """
     return solve_one(OptimalPlan, locals())
 
@@ -208,6 +223,8 @@ FAMILY = Family(
     across=("shape",),
     audit=Audit(("n", "k", "time"), effort="cost", time="time"),
     rules=(
+        restated.AQL.rule,
+        restated.LTPD.rule,
         rules.R0_ABOVE_R1,
         rules.K_BELOW_N,
         *rules.LAW_RULES,
@@ -216,11 +233,22 @@ FAMILY = Family(
             "time ({time}) is above max_time ({max_time}).",
         ),
     ),
-    implied=imply_shape,
+    implied=(restated.AQL.fill, restated.LTPD.fill, imply_shape),
     curve=Curve(
         two_point.RELIABILITY,
         lambda block, reliability: two_point.accept_probability(_as_fixed(block), reliability),
         two_point.risk_points,
     ),
-    cut_first=("dispersion", "alpha", "beta", "dist", "shape", "match_weibull", "r0", "r1"),
+    cut_first=(
+        "dispersion",
+        "alpha",
+        "beta",
+        "dist",
+        "shape",
+        "match_weibull",
+        "r0",
+        "r1",
+        "aql_percent",
+        "ltpd_percent",
+    ),
 )

@@ -2,9 +2,9 @@
 
 from relplan._engine.plan import Plan
 from relplan._families import listing
-from relplan._model.columns import suggestion
 from relplan._model.errors import InputError
 from relplan._model.family import Family
+from relplan._model.spelling import suggestion
 
 _FAMILIES = {
     each.family: each._declared

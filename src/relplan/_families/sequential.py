@@ -14,6 +14,7 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
+from relplan._model.senses import called, perhaps
 from relplan._model.status import OVER_LIMIT
 from relplan._recheck.sequential import check_sequential
 from relplan_kernels import laws
@@ -40,7 +41,12 @@ class SequentialPlan(Plan):
     true_mtbf: float | None = column(columns.TRUE_MTBF)
     elapsed: float | None = column(
         Column(
-            "elapsed", "For a running test: total test time so far", "[0, inf)", only_with="elapsed"
+            "elapsed",
+            "For a running test: total test time so far",
+            "[0, inf)",
+            only_with="elapsed",
+            timed=True,
+            senses=(called("elapsed time"),),
         )
     )
     failures: int | None = column(
@@ -84,7 +90,8 @@ class SequentialPlan(Plan):
             "Accept at this time in any case",
             role=Role.SOLVABLE,
             rounds="up",
-            mistaken_as=("time",),
+            timed=True,
+            senses=(called("max test time, truncation time"), perhaps("time, test time")),
         )
     )
     producer_risk: float = column(columns.PRODUCER_RISK)

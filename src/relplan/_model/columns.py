@@ -3,7 +3,6 @@
 The same object checks a Python keyword, a table column, a grid axis and a command flag.
 """
 
-import difflib
 import math
 import re
 from collections.abc import Collection, Iterable
@@ -18,6 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relplan._model.errors import InputError
+from relplan._model.senses import Sense
+from relplan._model.spelling import suggestion
 
 Value = float | int | str
 
@@ -50,10 +51,20 @@ class Column:
     """The direction in which a solved value can be rounded and still keep its promise."""
     stands_for: str | None = None
     """For a result that is itself a test time: the input that it could be given as."""
-    set_by: str | None = None
-    """An input that fixes this one, which then counts as given."""
-    mistaken_as: tuple[str, ...] = ()
-    """Other names that users try for it, beyond misspellings."""
+    in_place_of: tuple[str, ...] = ()
+    """The inputs that this one says in another way, and which then count as given."""
+    needs: tuple[str, ...] = ()
+    """The inputs without which this one means nothing."""
+    idle_alone: bool = False
+    """Whether it may be given without them, and then changes nothing."""
+    senses: tuple[Sense, ...] = ()
+    """The other headings under which people write it."""
+    timed: bool = False
+    """Whether it is in the user's own unit of time, or of use."""
+    usually_above: float = 0.0
+    """A percentage that would come out below this was probably not meant as one."""
+    caution: str = ""
+    """What else a number that is too large may be, if not only a percentage."""
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -68,6 +79,11 @@ class Column:
     def computed(self) -> bool:
         """Whether a solver can be the source of its values."""
         return self.role in (Role.RESULT, Role.SOLVABLE)
+
+    @property
+    def in_percent(self) -> bool:
+        """Whether `1` and `1%` both mean one percent."""
+        return self.name.endswith("_percent")
 
     @property
     def allowed(self) -> str:
@@ -91,18 +107,26 @@ class Column:
         return inside & (numbers == np.floor(numbers)) if self.kind is int else inside
 
     def complaint(self, value: object) -> str:
-        """Why `value` is refused, with a guess at what was meant."""
+        """Why `value` is refused, and what was meant if that is clear."""
         shown = f"{value:.15g}" if isinstance(value, float) else repr(value)
         text = f"{self.name} must be {self.allowed}, not {shown[:80]}."
-        low, high = self.bounds
         if isinstance(value, str):
-            return text + suggestion(value.lower(), self.choices)
-        if isinstance(value, int | float) and high <= 1 < value < 100 and low < value / 100 <= high:
-            return f"{text} Did you mean {value / 100:.12g} or {value:.12g}%?"
-        return text
+            return text + suggestion(value, self.choices)
+        if not (isinstance(value, int | float) and self.could_be_percentage(value)):
+            return text
+        if self.caution:
+            return f"{text} If that is a percentage, write {value:.12g}%. {self.caution}"
+        return f"{text} Did you mean {value / 100:.12g} or {value:.12g}%?"
+
+    def could_be_percentage(self, value: float) -> bool:
+        """Whether a value is too large for a share, and believable as a percentage."""
+        high = self.bounds[1]
+        return high <= 1 <= value < 100 and self.usually_above <= value / 100 <= high
 
     def check(self, value: Any) -> Value:
-        """`value` as this column's type, or an InputError."""
+        """`value` as this column's type, or an InputError. A percentage may be text: `"98%"`."""
+        if self.kind is float and isinstance(value, str) and value.rstrip().endswith("%"):
+            value = self._number_in(value)
         if self.kind is str:
             if isinstance(value, int) and str(value) in self.choices:
                 return str(value)
@@ -124,30 +148,27 @@ class Column:
 
     def parse(self, text: str) -> Value:
         """A value typed as text, such as `0.98`, `98%` or `1e6`."""
-        number = None if self.kind is str else parse_number(text)
-        return self.check(text if number is None else number)
+        return self.check(text if self.kind is str else self._number_in(text))
+
+    def _number_in(self, text: str) -> float | str:
+        """The number, with a percentage scaled in decimal, or the text if it holds none."""
+        match = _NUMBER.fullmatch(text.strip())
+        if match is None:
+            return text
+        return float(Decimal(match[1]).scaleb(-2) if match[2] and not self.in_percent else match[1])
 
 
-def parse_number(text: str) -> float | None:
-    """The number in `text`, with a percentage scaled in decimal, or None if there is none."""
-    match = _NUMBER.fullmatch(text.strip())
-    if match is None:
-        return None
-    return float(Decimal(match[1]).scaleb(-2) if match[2] else match[1])
+def settled(columns: Iterable[Column], given: Collection[str]) -> set[str]:
+    """The inputs that were given, and those that they stand in place of."""
+    complete = (c for c in columns if c.name in given and all(each in given for each in c.needs))
+    return {*given, *(name for column in complete for name in column.in_place_of)}
 
 
-def normal_name(heading: str) -> str:
-    """`Time Ratio` and `time-ratio` as `time_ratio`."""
-    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
+def missing(columns: Collection[Column], given: Collection[str]) -> list[Column]:
+    """The required inputs that were not given in any way."""
+    known = settled(columns, given)
+    return [each for each in columns if each.role is Role.REQUIRED and each.name not in known]
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """` Did you mean x?` for the closest known word, or nothing."""
-    close = difflib.get_close_matches(word[:80], list(known), n=1)
-    return f" Did you mean {close[0]}?" if close else ""
-
-
-def unknown_name(name: str, known: Collection[str], owner: str) -> InputError:
-    """The error for a name that `owner` ("The fixed family has no input") does not know."""
-    hint = suggestion(normal_name(name), known)
-    return InputError(f"{owner} {name[:80]!r}.{hint} The names are: {', '.join(known)}.")
+def ways_to_give(column: Column, columns: Iterable[Column]) -> list[str]:
+    return [column.name, *(each.name for each in columns if column.name in each.in_place_of)]

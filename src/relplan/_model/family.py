@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any, Literal
 
 from relplan._model.block import Block, Floats, Mask, Results
-from relplan._model.columns import Column, Role, Value, unknown_name
+from relplan._model.columns import Column, Role, Value
+from relplan._model.spelling import unknown_name
+from relplan._model.vocabulary import hint_for
 
 Row = Mapping[str, Any]
 """One row by column name, with None for a missing value."""
@@ -84,8 +86,8 @@ class Family:
     """The axes that a handbook's tables have down and across by default, outermost first."""
     audit: Audit | None = None
     rules: tuple[Rule, ...] = ()
-    implied: Callable[[Block], Block] | None = None
-    """Fills inputs that other inputs imply, before the defaults are filled."""
+    implied: tuple[Callable[[Block], Block], ...] = ()
+    """Each fills inputs that other inputs imply, before the defaults are filled."""
     curve: Curve | None = None
     cut_first: tuple[str, ...] = ()
     """The axes along which a grid can be split between threads at no loss of shared work."""
@@ -109,7 +111,8 @@ class Family:
 
     def input(self, name: str) -> Column:
         if name not in self.inputs:
-            raise unknown_name(name, self.inputs, f"The {self.name} family has no input")
+            hint = hint_for(name, self.inputs.values())
+            raise unknown_name(name, self.inputs, f"The {self.name} family has no input", hint)
         return self.inputs[name]
 
     def table_columns(self, given: Collection[str]) -> list[Column]:

@@ -31,7 +31,6 @@ def check_blife(row: Row, given: Collection[str]) -> Iterator[str]:
     if not row["tolerance"]:
         yield from check_status(row, (row["consumer_risk"], 1 - row["confidence"]))
     solved = {"time", "life", "fraction", "confidence"} - {*given}
-    solved -= {"life", "fraction"} if row.get("mean_life") else set()
     solved -= {"confidence"} if row["tolerance"] else set()
     if (
         solved

@@ -12,10 +12,11 @@ from relplan._engine.encoding import decoded, row_at
 from relplan._engine.rounding import as_printed
 from relplan._families.parts.phrases import count
 from relplan._families.registry import family_named
-from relplan._model.columns import Column, Role, Value, unknown_name
+from relplan._model.columns import Column, Role, Value, settled
 from relplan._model.errors import InputError
 from relplan._model.family import Family
 from relplan._model.figures import LEAST_DIGITS, figure, number, shown
+from relplan._model.spelling import unknown_name
 from relplan._model.status import INFEASIBLE, STATUS_MEANINGS, STATUSES
 from relplan._reports.tables import (
     Axes,
@@ -228,7 +229,7 @@ def _fields(
     solved = [
         name
         for name in family.headline
-        if name in computed and family.columns[name].set_by not in axes
+        if name in computed and name not in settled(family.inputs.values(), axes)
     ]
     unsolved = not rows["status"].is_in(["ok", "risk_exceeded"]).any()
     shown_by_default = [name for name in solved if rows[name].count() or unsolved]

@@ -9,10 +9,10 @@ import polars as pl
 from relplan._catalog.folder import Location
 from relplan._catalog.read import select
 from relplan._families.registry import family_named
-from relplan._model.columns import unknown_name
 from relplan._model.errors import InputError, NoPlanError
 from relplan._model.family import Family
 from relplan._model.figures import figure as few_digits, shown
+from relplan._model.spelling import unknown_name
 from relplan._reports.canvas import MOST_LINES, add_legend, axis_label, line_style, listed, new_plot
 from relplan._tables.forks import require_engine
 

@@ -112,7 +112,7 @@ def plot_tradeoff(
     """The smallest sample at each test time, from half a plan's own time to three times it."""
     listing, labels, common = _several(plans, labels)
     family = listing[0]._declared
-    time = next((name for name in ("time", "time_ratio") if name in family.inputs), None)
+    time = next((name for name in ("time_ratio", "time") if name in family.inputs), None)
     if (
         not (time and family.audit and "n" in family.columns)
         or len({plan.family for plan in listing}) > 1
@@ -127,9 +127,8 @@ def plot_tradeoff(
     for place, (plan, label) in enumerate(zip(listing, labels, strict=True)):
         row = plan.to_dict()
         times = row[time] * np.geomspace(0.5, 3, 400)
-        unset: dict[str, Any] = dict.fromkeys(
-            {*family.audit.chosen, "max_time", "tolerance"} & {*family.inputs}, math.nan
-        )
+        free = {*family.audit.chosen, "max_time", "tolerance", "time"} & {*family.inputs}
+        unset: dict[str, Any] = dict.fromkeys(free, math.nan)
         solved = solve_block(
             family, row_block(family, row, **unset | {time: times}), thread_count(None)
         )

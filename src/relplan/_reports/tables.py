@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from relplan._model.columns import Value, unknown_name
+from relplan._model.columns import Value, ways_to_give
 from relplan._model.errors import InputError
 from relplan._model.family import Family
 from relplan._model.figures import shown
+from relplan._model.spelling import unknown_name
 
 Key = tuple[Value, ...]
 
@@ -67,12 +68,12 @@ def choose_axes(
         placed[role].insert(0, name)
         free.remove(name)
 
-    for name in reversed(family.rows if chosen["rows"] is None else ()):
+    for name in reversed(_any_way(family, family.rows) if chosen["rows"] is None else ()):
         if name in free and (not placed["rows"] or span("rows") * sizes[name] <= 4 * PAGE_ROWS):
             place("rows", name)
     if chosen["rows"] is None and free and not placed["rows"]:
         place("rows", max(free, key=sizes.__getitem__))
-    across = [name for name in family.across if name in free] or free[-1:]
+    across = [name for name in _any_way(family, family.across) if name in free] or free[-1:]
     for name in reversed(across if chosen["columns"] is None else ()):
         if span("columns") * sizes[name] * fields <= _MOST_VALUE_COLUMNS:
             place("columns", name)
@@ -88,6 +89,12 @@ def choose_axes(
                 f"The axis {name} varies, but is not among the rows, columns or pages."
             )
     return Axes(*(tuple(placed[role]) for role in Axes._fields))
+
+
+def _any_way(family: Family, names: Sequence[str]) -> list[str]:
+    """An axis such as `aql_percent` goes where `r0` would."""
+    inputs = family.inputs
+    return [way for name in names for way in ways_to_give(inputs[name], inputs.values())]
 
 
 def heading_spans(columns: Sequence[Key], level: int) -> list[tuple[Value, int]]:

@@ -7,7 +7,7 @@ from typing import Any
 from relplan._model.errors import InputError
 from relplan._reports.book import MARKS, Book
 from relplan._reports.tables import Table, heading_spans
-from relplan._tables.write import add_data_sheet, put, workbook
+from relplan._tables.sheets import add_data_sheet, put, workbook
 
 _MOST_SHEETS = 100
 _MOST_COLUMNS = 2**14

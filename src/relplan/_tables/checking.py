@@ -3,52 +3,42 @@
 Only operations on whole series are used, not expressions, so that it works after a fork.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
 from relplan._engine.threads import for_columns
-from relplan._model.columns import Column, Role
+from relplan._model.block import Mask
+from relplan._model.columns import Column, Role, ways_to_give
 from relplan._model.errors import InputError
-from relplan._tables.problems import ROWS_LISTED, RowNumbers, bad_rows_error
+from relplan._tables.problems import Fault
 from relplan._tables.series import DTYPES, is_constant
 
 
-def checked_series(
-    frame: pl.DataFrame,
-    columns: Collection[Column],
-    row_numbers: RowNumbers | None = None,
-    threads: int = 1,
-    earlier: Sequence[tuple[int, str]] = (),
-) -> dict[str, pl.Series]:
-    """The input columns that `frame` has, in their declared types.
+def checked(
+    given: Mapping[str, pl.Series], columns: Collection[Column], height: int, threads: int
+) -> tuple[dict[str, pl.Series], list[Fault]]:
+    """The inputs with numbers as Float64 and words in lower case, and what is wrong with them."""
 
-    Raises one InputError that lists the bad rows together, with any `earlier` (row, cause).
-    """
-
-    def check(column: Column) -> tuple[Column, pl.Series, Sequence[int]]:
-        values = _widened(frame[column.name], column)
+    def check(column: Column) -> tuple[str, pl.Series, Fault]:
+        values, bad = _widened(given[column.name], column), np.zeros(0, bool)
         if column.choices:
-            return column, *_checked_words(values, column)
-        return column, values, [] if column.kind is str else _bad_numbers(values, column)
+            values, bad = _checked_words(values, column)
+        elif column.kind is not str:
+            stand_ins = [given[way] for way in ways_to_give(column, columns)[1:] if way in given]
+            bad = _bad_numbers(values, column, stand_ins)
 
-    present = [c for c in columns if c.role is not Role.RESULT and c.name in frame.columns]
-    checked = for_columns(check, present, frame.height, threads)
-    problems = [
-        (
-            row,
-            f"{column.name} is empty, and has no default."
-            if values[row] is None
-            else column.complaint(values[row]),
-        )
-        for column, values, bad in checked
-        for row in map(int, bad[:ROWS_LISTED])
-    ]
-    if problems or earlier:
-        count = len(earlier) + sum(len(bad) for _, _, bad in checked)
-        raise bad_rows_error([*earlier, *problems], count, row_numbers)
-    return {column.name: values.cast(DTYPES[column.kind]) for column, values, _ in checked}
+        def cause(row: int) -> str:
+            if values[row] is None:
+                return f"{column.name} is empty, and has no default."
+            return column.complaint(values[row])
+
+        return column.name, values, Fault(np.flatnonzero(bad), cause)
+
+    results = for_columns(check, [c for c in columns if c.name in given], height, threads)
+    faults = [fault for _, _, fault in results if fault.rows.size]
+    return {name: values for name, values, _ in results}, faults
 
 
 def _widened(values: pl.Series, column: Column) -> pl.Series:
@@ -74,27 +64,31 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
     raise InputError(f"{column.complaint(first)} The column's type is {dtype}.")
 
 
-def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Sequence[int]]:
+def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Mask]:
     """The words in lower case and trimmed, and the rows that are not among the choices."""
     if is_constant(values) and values[0] in column.choices:
-        return values, []
+        return values, np.zeros(0, bool)
     choices = pl.Enum(column.choices)
     if values.cast(choices, strict=False).null_count() > values.null_count():
         values = pl.Series(
-            values.name, [word and word.strip().lower() for word in values.to_list()]
+            values.name,
+            [word and word.strip().lower().removesuffix(".0") for word in values.to_list()],
         )
     unknown = values.cast(choices, strict=False).is_null().to_numpy() & ~values.is_null().to_numpy()
-    return values, np.flatnonzero(unknown).tolist()
+    return values, unknown
 
 
-def _bad_numbers(values: pl.Series, column: Column) -> Sequence[int]:
+def _bad_numbers(values: pl.Series, column: Column, stand_ins: Sequence[pl.Series]) -> Mask:
+    """A required input may be empty in a row where another way to say it is given."""
     numbers = values.to_numpy()  # a null becomes NaN, which is within no range
     low, high = column.bounds
     if not len(numbers) or (
         column.kind is float and low <= numbers.min() and numbers.max() <= high
     ):
-        return []
+        return np.zeros(0, bool)
     good = column.accepts(numbers)
-    if column.role is not Role.REQUIRED:
-        good |= values.is_null().to_numpy()
-    return np.flatnonzero(~good).tolist()
+    excused = np.full(len(numbers), column.role is not Role.REQUIRED)
+    for other in stand_ins:
+        excused |= other.is_not_null().to_numpy()
+    bad: Mask = ~(good | (excused & values.is_null().to_numpy()))
+    return bad

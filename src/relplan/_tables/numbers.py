@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from relplan._tables.files.cells import TYPED
+from relplan._tables.cells import TYPED
 
 _OTHER = {".": ",", ",": "."}
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -45,14 +45,15 @@ def decimal_marks(columns: Iterable[pl.Series]) -> set[str]:
 
 
 def parsed(
-    cells: pl.Series, mark: str | None, doubtful: str, percent: bool
+    cells: pl.Series, mark: str | None, doubtful: str, shifts: tuple[int, int] = (0, -2)
 ) -> tuple[pl.Series, pl.Series]:
     """The numbers, null where a cell is not one, and which cells have two readings.
 
     `mark` is the file's decimal mark if it is known. If not, a cell such as `1,500` is refused if
-    its mark is in `doubtful`. `percent` scales the cells that do not end in % too.
+    its mark is in `doubtful`. `shifts` are the powers of ten by which to scale a bare number, and
+    one that ends in %.
     """
-    if mark == "." and not percent and (numbers := _as_written(cells)) is not None:
+    if mark == "." and not shifts[0] and (numbers := _as_written(cells)) is not None:
         return numbers, pl.repeat(False, len(cells), eager=True)
     text, typed = pl.col("text"), pl.col("text").str.starts_with(TYPED)
     bare = text.str.replace_all(r"[ '’]", "")  # noqa: RUF001
@@ -69,12 +70,12 @@ def parsed(
     ambiguous = text.str.contains(_EITHER) & text.str.contains(f"[{doubtful}]") & (mark is None)
     # A percentage is scaled in decimal, so that 98.3% is the same float as 0.983.
     parts = pl.col("plain").str.extract_groups(r"^([^eE]*)(?:[eE](.*))?$")
-    exponent = parts.struct[1].cast(pl.Int64).fill_null(0) - 2
-    scaled = pl.format("{}e{}", parts.struct[0], exponent)
-    is_percent = cells.str.ends_with("%") | percent
-    number = (
-        pl.when("percent").then(scaled).otherwise("plain") if is_percent.any() else pl.col("plain")
+    is_percent = cells.str.ends_with("%")
+    shift = pl.when("percent").then(shifts[1]).otherwise(shifts[0])
+    scaled = pl.format(
+        "{}e{}", parts.struct[0], parts.struct[1].cast(pl.Int64).fill_null(0) + shift
     )
+    number = scaled if shifts[0] or is_percent.any() else pl.col("plain")
     table = (
         pl.DataFrame({"text": _tidied(cells), "percent": is_percent})
         .with_columns(plain=plain, ambiguous=ambiguous.fill_null(False))

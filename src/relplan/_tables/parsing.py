@@ -1,80 +1,73 @@
-"""A file's cells, which are text, as the values of the columns that they stand under."""
+"""An input's cells as its values: text as numbers, on the scale that was meant."""
 
-import logging
 from collections.abc import Sequence
 
 import polars as pl
 
-from relplan._model.columns import Column, Role
-from relplan._model.errors import InputError
+from relplan._model.columns import Column
 from relplan._tables import numbers
-from relplan._tables.files.cells import TYPED, Cells
-from relplan._tables.naming import Named
+from relplan._tables.cells import TYPED, Cells
+from relplan._tables.forks import require_engine
+from relplan._tables.naming.readings import Reading, Scale
+from relplan._tables.problems import Fault
 
 
-def parsed(
-    cells: Cells, named: Sequence[Named], mark: str | None
-) -> tuple[pl.DataFrame, list[tuple[int, str]]]:
-    """The table, and (row, cause) for each cell that should be a number and is not."""
-    found = list(zip(named, cells.columns, strict=True))
+def parsed_inputs(
+    cells: Cells, readings: Sequence[Reading], mark: str | None, in_file: bool
+) -> tuple[dict[str, pl.Series], list[Fault]]:
+    """The inputs by name, and the cells that should be numbers and are not."""
+    given, spelt = {}, []
+    for reading, values in zip(readings, cells.columns, strict=True):
+        if (column := reading.column) and reading.is_input:
+            if column.kind is not str and (text := _as_text(reading, values, in_file)) is not None:
+                spelt.append((column, reading.scale, text))
+            elif in_file and values.dtype == pl.String:
+                values = values.str.strip_prefix(TYPED)
+            given[column.name] = values.alias(column.name)
+    if not spelt:
+        return given, []
+    require_engine("Reading numbers from text")
     doubtful = ","
     if mark is None:
-        marks = numbers.decimal_marks(v for each, v in found if _is_number(each.column, v))
+        marks = numbers.decimal_marks(text for _, _, text in spelt)
         mark = marks.pop() if len(marks) == 1 else None
         doubtful = ",." if marks or cells.separator == ";" else ","
-    series, problems = [], []
-    for each, values in found:
-        heading, column, percent = each
-        if column and _is_number(column, values):
-            if (
-                percent
-                and values.str.starts_with(TYPED).any()
-                and (values.str.slice(1).cast(pl.Float64, strict=False) < 1).all()
-            ):
-                raise InputError(
-                    f"The heading {heading!r} says percent, but its cells look "
-                    "like shares. Drop the %."
-                )
-            read, ambiguous = numbers.parsed(values, mark, doubtful, percent)
-            if percent and (read <= 0.01).all() and not values.str.ends_with("%").any():
-                logging.getLogger("relplan").warning(
-                    "Every value under %r is 1%% or less. If they are shares, drop the %%.", heading
-                )
-            unread = (read.is_null() & values.is_not_null()).arg_true()
-            problems += [(row, _unread(column, values[row], ambiguous[row])) for row in unread]
-            values = read.scatter(unread, column.bounds[0]) if len(unread) else read
-        elif column and percent and column.role is not Role.RESULT:
-            raise InputError(
-                f"The heading {heading!r} says percent. Drop the %, and give shares such as 0.98."
+    faults = []
+    for column, scale, text in spelt:
+        given[column.name], fault = _numbers(column, text, mark, doubtful, _shifts(column, scale))
+        faults += [fault] * bool(fault.rows.size)
+    return given, faults
+
+
+def _as_text(reading: Reading, values: pl.Series, in_file: bool) -> pl.Series | None:
+    """The cells, if they need reading. Scaling is done on the digits, so that 98.3% is 0.983."""
+    if values.dtype == pl.String:
+        as_percentages = all(each and each.endswith("%") for each in values.head(1).to_list())
+        return values if in_file or reading.scale or as_percentages else None
+    return TYPED + values.cast(pl.String) if reading.scale and values.dtype.is_numeric() else None
+
+
+def _shifts(column: Column, scale: Scale) -> tuple[int, int]:
+    """The powers of ten for a bare number, and for one that ends in %."""
+    if column.in_percent:
+        return 2 if scale == "fraction" else 0, 0
+    return -2 if scale == "percent" else 0, -2
+
+
+def _numbers(
+    column: Column, text: pl.Series, mark: str | None, doubtful: str, shifts: tuple[int, int]
+) -> tuple[pl.Series, Fault]:
+    read, ambiguous = numbers.parsed(text, mark, doubtful, shifts)
+    unread = (read.is_null() & text.is_not_null()).arg_true()
+
+    def cause(row: int) -> str:
+        if ambiguous[row]:
+            return (
+                f"{column.name} {text[row]!r} has two readings, as its mark may be a "
+                "decimal one or not. Give --decimal."
             )
-        elif values.dtype == pl.String:
-            values = _untyped(values, keep_numbers=column is None)
-        series.append(values.alias(each.name))
-    return pl.DataFrame(series), problems
+        return column.complaint(text[row].removeprefix(TYPED))
 
-
-def _is_number(column: Column | None, values: pl.Series) -> bool:
-    if column is None or column.role is Role.RESULT:
-        return False
-    return column.kind is not str and values.dtype == pl.String
-
-
-def _unread(column: Column, text: str, ambiguous: bool) -> str:
-    if ambiguous:
-        return (
-            f"{column.name} {text!r} has two readings, as its mark may be a "
-            "decimal one or not. Give --decimal."
-        )
-    return column.complaint(text)
-
-
-def _untyped(values: pl.Series, keep_numbers: bool) -> pl.Series:
-    """Text as it is, or numbers if a workbook held nothing else in a column that passes through."""
-    typed = values.str.starts_with(TYPED)
-    if not typed.any():
-        return values
-    text = values.str.strip_prefix(TYPED)
-    if not (keep_numbers and typed.all()):
-        return text
-    whole = text.cast(pl.Int64, strict=False)
-    return whole if whole.count() == text.count() else text.cast(pl.Float64)
+    # A legal value in their place keeps these cells from being reported a second time, as empty.
+    values = read.scatter(unread, column.bounds[0]) if len(unread) else read
+    return values.alias(column.name), Fault(unread.to_numpy(), cause)

@@ -1,24 +1,70 @@
 """The columns that more than one family has."""
 
+from dataclasses import replace
+
 from relplan._model.columns import Column, Role
+from relplan._model.senses import Contents, called, perhaps
 from relplan._model.status import STATUSES
 
 MOST_N = 10**8
 DISTS = ("weibull", "gamma", "lognormal", "exponential")
 
-ALPHA = Column(
-    "alpha",
-    "Limit on the producer's risk",
-    "(0, 0.5]",
-    default=0.05,
-    mistaken_as=("producer_risk", "\N{GREEK SMALL LETTER ALPHA}"),
-)
-BETA = Column(
-    "beta",
-    "Limit on the consumer's risk",
-    "(0, 0.5]",
-    default=0.1,
-    mistaken_as=("consumer_risk", "\N{GREEK SMALL LETTER BETA}"),
+
+def _holds_limits(contents: Contents) -> bool:
+    """Beside a plan, `Consumer's risk` may state its true risk. Limits are round."""
+    has_plan = not {"n", "k", "groups", "time", "slope"}.isdisjoint(contents.beside)
+    usual = (0.001, 0.002, 0.005, 0.01, 0.02, 0.025)
+    are_round = all(round(risk * 20, 9) % 1 == 0 or risk in usual for risk in contents.numbers)
+    return are_round or not has_plan
+
+
+def _are_risks(contents: Contents) -> bool:
+    return not contents.numbers or min(contents.numbers) <= 0.5
+
+
+def _are_slopes(contents: Contents) -> bool:
+    return not _are_risks(contents)
+
+
+def _are_whole(contents: Contents) -> bool:
+    return all(number % 1 == 0 for number in contents.numbers)
+
+
+def _are_percentages(contents: Contents) -> bool:
+    """Over bare numbers, 0.01, 0.04 and 0.1 are in use both as shares and as percentages."""
+    return contents.percent or all(word.endswith("%") for word in contents.words)
+
+
+def _risk_limit(name: str, party: str, headings: str, default: float) -> Column:
+    return Column(
+        name,
+        f"Limit on the {party}'s risk",
+        "(0, 0.5]",
+        default=default,
+        senses=(
+            called(f"{name} risk, {name} limit, {party} risk limit, max {party} risk, {headings}"),
+            called(f"{party} risk", when=_holds_limits),
+        ),
+    )
+
+
+def _quality_level(name: str, help: str, reliability: str, headings: str) -> Column:
+    return Column(
+        name,
+        f"In place of {reliability}: {help}, in percent; 1 is one percent",
+        "[1e-9, 100)",
+        only_with=name,
+        in_place_of=(reliability,),
+        senses=(called(headings, when=_are_percentages),),
+    )
+
+
+ALPHA = _risk_limit("alpha", "producer", "type i error, type 1 error, type i risk", 0.05)
+_BETA = _risk_limit("beta", "consumer", "type ii error, type 2 error, type ii risk", 0.1)
+BETA = replace(
+    _BETA,
+    senses=(*_BETA.senses, called("beta", when=_are_risks)),
+    caution="A Weibull slope is called shape here.",
 )
 DIST = Column(
     "dist",
@@ -26,48 +72,58 @@ DIST = Column(
     kind=str,
     choices=DISTS,
     default="weibull",
-    mistaken_as=("distribution", "law"),
+    senses=(called("distribution, life distribution, lifetime distribution, law, lifetime law"),),
+)
+WEIBULL_SLOPE = (
+    called("slope, weibull slope, weibull shape, weibull beta, weibull modulus, shape factor"),
+    called("beta", when=_are_slopes),
 )
 SHAPE = Column(
     "shape",
     "Weibull or gamma shape, or lognormal sigma",
     "[0.01, 10000]",
     default=1.0,
-    mistaken_as=("sigma", "weibull_shape", "weibull_slope", "shape_parameter"),
+    senses=(
+        *WEIBULL_SLOPE,
+        called("sigma, lognormal sigma, log sigma, gamma shape", when=lambda c: "dist" in c.beside),
+    ),
 )
 MATCH_WEIBULL = Column(
     "match_weibull",
     "In place of shape: match the coefficient of variation of a Weibull with this shape",
     "[0.3, 100]",
     only_with="match_weibull",
+    in_place_of=("shape",),
 )
 SHAPE_MAX = Column(
     "shape_max",
     "Keep the risks for every shape from shape up to this",
     SHAPE.within,
     only_with="shape_max",
-    mistaken_as=("max_shape",),
+    senses=(called("max slope, max weibull slope, max weibull shape"),),
 )
 DISPERSION = Column(
     "dispersion",
     "Variation between lots, d = 1/(a+b) of the beta law; 0 if all lots are alike",
     "[0, 1e9]",
     default=0.0,
-    mistaken_as=("d", "overdispersion", "rho"),
+    senses=(
+        called("overdispersion, over dispersion, lot dispersion"),
+        perhaps("d, rho"),  # rho is d / (1 + d)
+    ),
 )
 DISPERSION_MAX = Column(
     "dispersion_max",
     "Keep the risks for every dispersion from dispersion up to this",
     DISPERSION.within,
     only_with="dispersion_max",
-    mistaken_as=("max_dispersion",),
 )
 ACCELERATION = Column(
     "acceleration",
     "Service time that one unit of test time stands for; test times are then chamber times",
     default=1.0,
     only_with="acceleration",
-    mistaken_as=("af", "acceleration_factor"),
+    senses=(called("af, acceleration factor, accel factor"),),
 )
 MAX_N = Column(
     "max_n",
@@ -75,31 +131,129 @@ MAX_N = Column(
     "[1, 1e8]",
     kind=int,
     default=10**6,
-    mistaken_as=("n_max",),
+    senses=(called("max sample size, max sample, max samples, max units"),),
 )
-N = Column("n", "Units on test", "[1, 1e8]", Role.SOLVABLE, int, mistaken_as=("sample_size",))
+UNITS_TESTED = called(
+    "sample size, samples, sample qty, sample count, units, test units, units tested, tested, "
+    "test qty, test samples, samples tested, specimens, inspected, units inspected, sampled"
+)
+N = Column("n", "Units on test", "[1, 1e8]", Role.SOLVABLE, int, senses=(UNITS_TESTED,))
 K = Column(
     "k",
     "Most failures with which the test passes",
     "[0, 1e8]",
     Role.SOLVABLE,
     int,
-    mistaken_as=("acceptance_number",),
+    senses=(
+        called(
+            "ac, acceptance number, accept number, allowed failures, max failures, "
+            "max allowed failures, acceptable failures, allowed defectives, allowed defects, "
+            "allowed rejects"
+        ),
+        called("c", when=_are_whole, unless=lambda contents: not _are_whole(contents)),
+    ),
 )
-TIME = Column("time", "Test time", role=Role.SOLVABLE, rounds="up", mistaken_as=("test_time",))
+FAILURES_SEEN = replace(K, senses=(*K.senses, called("failures, observed failures")))
+"""k, in a family where the failures seen in a finished test are given as those allowed."""
+TIME = Column(
+    "time",
+    "Test time",
+    role=Role.SOLVABLE,
+    rounds="up",
+    timed=True,
+    senses=(
+        called("test time, test hours, test duration, test length, duration, test time per unit"),
+        perhaps("hours"),
+    ),
+)
+LIFE = Column(
+    "life",
+    "The life at which r0 and r1 hold",
+    timed=True,
+    senses=(
+        called(
+            "rated life, design life, service life, specified life, mission life, mission time, "
+            "life goal, life requirement, lifetime, rated hours, mission hours, design hours, "
+            "service hours, specified hours"
+        ),
+        perhaps("hours"),
+    ),
+)
 TIME_RATIO = Column(
-    "time_ratio", "Test time over the life at which r0 and r1 hold", mistaken_as=("c", "time")
+    "time_ratio",
+    "Test time over the life at which r0 and r1 hold",
+    usually_above=0.02,
+    senses=(called("test time ratio, test ratio, lifetime ratio, test lives"), perhaps("c")),
 )
-R0 = Column("r0", "Acceptable reliability", "(0, 1)", Role.REQUIRED, mistaken_as=("ro",))
-R1 = Column("r1", "Rejectable reliability", "(0, 1)", Role.REQUIRED, mistaken_as=("rl",))
-MIN_MTBF = Column("min_mtbf", "Rejectable MTBF", default=1.0, mistaken_as=("mtbf", "mtbf_min"))
+R0 = Column(
+    "r0",
+    "Acceptable reliability",
+    "(0, 1)",
+    Role.REQUIRED,
+    usually_above=0.5,
+    senses=(called("ro, acceptable reliability, good reliability"), perhaps("reliability")),
+)
+R1 = Column(
+    "r1",
+    "Rejectable reliability",
+    "(0, 1)",
+    Role.REQUIRED,
+    usually_above=0.5,
+    senses=(
+        called(
+            "rl, rejectable reliability, unacceptable reliability, limiting reliability, "
+            "bad reliability"
+        ),
+        perhaps("reliability"),
+    ),
+)
+AQL = _quality_level(
+    "aql_percent",
+    "the acceptable share failed (AQL)",
+    "r0",
+    "aql, acceptable quality, acceptable quality limit, acceptance quality limit, prq, p0",
+)
+LTPD = _quality_level(
+    "ltpd_percent",
+    "the rejectable share failed (LTPD)",
+    "r1",
+    "ltpd, rql, lq, lql, crq, rejectable quality, limiting quality, lot tolerance defective",
+)
+CONFIDENCE = Column(
+    "confidence",
+    "Confidence that a pass gives",
+    "(0, 1)",
+    usually_above=0.5,
+    senses=(called("conf, cl"),),
+)
+MIN_MTBF = Column(
+    "min_mtbf",
+    "Rejectable MTBF",
+    default=1.0,
+    timed=True,
+    senses=(
+        called(
+            "lower test mtbf, lower mtbf, min acceptable mtbf, rejectable mtbf, unacceptable mtbf, "
+            "theta1, \N{GREEK SMALL LETTER THETA}1"
+        ),
+        perhaps("mtbf"),
+    ),
+)
 DISCRIMINATION = Column(
     "discrimination",
     "Acceptable MTBF over min_mtbf",
     "(1, inf)",
-    mistaken_as=("discrimination_ratio",),
+    senses=(called("discrimination ratio, dr"),),
 )
-TRUE_MTBF = Column("true_mtbf", "A predicted MTBF at which to evaluate the plan")
+TRUE_MTBF = Column(
+    "true_mtbf",
+    "A predicted MTBF at which to evaluate the plan",
+    timed=True,
+    senses=(
+        called("predicted mtbf, actual mtbf"),
+        perhaps("mtbf", unless=lambda contents: "min_mtbf" in contents.beside),
+    ),
+)
 
 
 def result(name: str, help: str, kind: type = float) -> Column:

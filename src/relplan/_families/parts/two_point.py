@@ -126,12 +126,13 @@ def risk_points(row: Row) -> list[tuple[float, float]]:
 
 
 def risk_lines(row: Row) -> list[str]:
+    def at(reliability: str, level: str) -> str:
+        stated = row[f"{level.lower()}_percent"]
+        also = "" if stated is None else f" ({level} {number(stated)}%)"
+        return f"at reliability {number(row[reliability])}{also}"
+
     return [
-        risk_line(
-            "Producer", row["producer_risk"], row["alpha"], f"at reliability {number(row['r0'])}"
-        ),
-        risk_line(
-            "Consumer", row["consumer_risk"], row["beta"], f"at reliability {number(row['r1'])}"
-        ),
+        risk_line("Producer", row["producer_risk"], row["alpha"], at("r0", "AQL")),
+        risk_line("Consumer", row["consumer_risk"], row["beta"], at("r1", "LTPD")),
         law_line(row),
     ]

@@ -5,24 +5,30 @@ import io
 import itertools
 import logging
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
-from relplan._model.columns import Column
 from relplan._model.errors import InputError
-from relplan._tables.files.cells import HEAD_ROWS, Cells, collect, no_headings
+from relplan._tables.cells import Cells, Row, collect
 from relplan._tables.files.encoding import decode
-from relplan._tables.naming import heading_score
+from relplan._tables.files.formulas import PROTECTION, unprotected
+from relplan._tables.files.headings import (
+    HEAD_ROWS,
+    Known,
+    best_heading_row,
+    no_headings,
+    take_headings,
+)
 
 _SEPARATORS = ",;\t|"
+_MOST_HEADING_LINES = 8  # of quoted headings that wrap
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\xa0]{4,}|[ÂÃ][\x80-\xbf]|\ufffd"
 )  # another script, or damaged UTF-8
 
 
-def read_delimited(
-    data: bytes, source: str, columns: Collection[Column], encoding: str | None
-) -> Cells:
+def read_delimited(data: bytes, source: str, known: Known, encoding: str | None) -> Cells:
     text, guessed = decode(data, source, encoding)
     if guessed and (garbled := _NOT_WESTERN.search(text)):
         raise InputError(
@@ -39,30 +45,51 @@ def read_delimited(
         )
     lines = io.StringIO(text, newline=None)
     head = list(itertools.islice(lines, HEAD_ROWS))
+    separator, top = _find_table(head, source, known)
+    rows = _records(itertools.chain(head[top:], lines), separator, top + 1)
+    above = list(enumerate(_split(head[:top], separator), 1))
+    headings, above, rows = take_headings(above, rows, known)
+    cells = collect(headings, rows, separator)._replace(above=above)
+    return unprotected(cells) if PROTECTION in text else cells
+
+
+def _reader(lines: Iterable[str], separator: str, strict: bool) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _split(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
+    """The cells from each line on. A title's stray quote thus spoils no line but its own."""
+    for start in range(len(lines)):
+        cells: list[str] = []
+        for end in (start + _MOST_HEADING_LINES, start + 1):
+            with suppress(csv.Error, ValueError):
+                cells = next(_reader(lines[start:end], separator, strict=end > start + 1), [])
+                break
+        yield cells
+
+
+def _find_table(head: list[str], source: str, known: Known) -> tuple[str, int]:
+    """The separator, and the index of the line that has the headings."""
     declared = re.match(r'\s*"?sep=(.)', head[0] if head else "", re.IGNORECASE)
-    best, top, separator = 0, 0, ","
-    for (number, line), candidate in itertools.product(
-        enumerate(head), declared[1] if declared else _SEPARATORS
-    ):
-        with suppress(csv.Error, ValueError):
-            cells = next(csv.reader([line], delimiter=candidate, skipinitialspace=True), [])
-            if (score := heading_score(cells, columns)) > best:
-                best, top, separator = score, number, candidate
-    if not best:
-        raise no_headings(source, columns)
+    found = {
+        separator: best
+        for separator in (declared[1] if declared else _SEPARATORS)
+        if (best := best_heading_row(list(_split(head, separator)), known))
+    }
+    if not found:
+        raise no_headings(source, next(_split(head, ","), []), known)
+    separator = max(found, key=lambda each: (found[each].merit, -found[each].place))
+    return separator, found[separator].place
 
-    def records() -> Iterator[tuple[int, list[str]]]:
-        body = itertools.chain(head[top:], lines)
-        reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=True)
-        start = top + 1
-        try:
-            for cells in reader:
-                yield start, cells
-                start = top + reader.line_num + 1
-        except csv.Error as error:
-            raise InputError(
-                f"In row {start}: a quote is not closed, or text follows it ({error})."
-            ) from None
 
-    rows = records()
-    return collect(next(rows)[1], rows, separator)
+def _records(lines: Iterable[str], separator: str, first: int) -> Iterator[Row]:
+    reader = _reader(lines, separator, strict=True)
+    start = first
+    try:
+        for cells in reader:
+            yield start, cells
+            start = first + reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"In row {start}: a quote is not closed, or text follows it ({error})."
+        ) from None

@@ -2,18 +2,18 @@
 
 import io
 import os
+import re
 import sys
-from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
-from relplan._model.columns import Column
 from relplan._model.errors import InputError
-from relplan._tables.files.cells import Cells
+from relplan._tables.cells import Cells
 from relplan._tables.files.delimited import read_delimited
-from relplan._tables.files.workbook import read_workbook
+from relplan._tables.files.headings import Known
+from relplan._tables.files.workbook import SAVE_AS, read_workbook
 from relplan._tables.forks import require_engine
 from relplan._tables.parquet import READ_ERRORS
 
@@ -31,21 +31,21 @@ class Source:
     decimal: str | None = None
 
 
-def read_cells(source: Source, columns: Collection[Column]) -> Cells:
+def read_cells(source: Source, known: Known) -> Cells:
     require_engine("Reading a file")
     name = "Standard input" if source.path == "-" else str(source.path)
     data = _bytes_of(source, name)
     if data.startswith(b"PAR1"):
         cells = _read_parquet(data, name)
     elif data.startswith(b"PK\x03\x04"):
-        cells = read_workbook(data, name, columns, source.sheet)
+        cells = read_workbook(data, name, known, source.sheet)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{name} is an old-style or password-protected workbook. Save it as XLSX or CSV."
-        )
+        raise InputError(f"{name} is an old-style (.xls) or password-protected workbook. {SAVE_AS}")
+    elif re.match(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)", data[:200], re.IGNORECASE):
+        raise InputError(f"{name} is XML or HTML, as some programs export for Excel. {SAVE_AS}")
     else:
-        cells = read_delimited(data, name, columns, source.encoding)
-    if cells.row_numbers.is_empty():
+        cells = read_delimited(data, name, known, source.encoding)
+    if not cells.columns or cells.columns[0].is_empty():
         raise InputError(f"{name} has headings but no rows.")
     return cells
 

@@ -1,46 +1,43 @@
-"""Read a sheet of an XLSX workbook."""
+"""Read the table in an XLSX workbook."""
 
-import datetime
 import io
 import itertools
-import re
+import logging
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
-from relplan._model.columns import Column
 from relplan._model.errors import InputError, optional_module
-from relplan._tables.files.cells import HEAD_ROWS, TYPED, Cells, collect, no_headings
-from relplan._tables.naming import heading_score
+from relplan._tables.cells import MOST_UNNAMED, TYPED, Cells, Row, collect
+from relplan._tables.files.headings import (
+    HEAD_ROWS,
+    Known,
+    best_heading_row,
+    no_headings,
+    take_headings,
+)
+
+if TYPE_CHECKING:
+    from relplan._tables.files.sheet import Merge, Sheet
 
 MOST_UNPACKED_BYTES = 2**31
+SAVE_AS = "Open it in a spreadsheet program, and save it as Excel Workbook (.xlsx) or as CSV."
+
+_OTHER_KINDS = {
+    "content.xml": "an OpenDocument (.ods) file",
+    "xl/workbook.bin": "a binary (.xlsb) workbook",
+    "Index/Document.iwa": "a Numbers file",
+}
 
 
-def read_workbook(
-    data: bytes, source: str, columns: Collection[Column], sheet: str | None
-) -> Cells:
-    openpyxl = optional_module("openpyxl", "excel", "Reading a workbook")
-
-    def opened(values: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
-
+def read_workbook(data: bytes, source: str, known: Known, title: str | None) -> Cells:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it skips
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise InputError(f"{source} is over the limit of 2 GiB for an unpacked workbook.")
-            chosen, top = _find_table(opened(True), source, columns, sheet)
-            xml = archive.read(chosen._worksheet_path)
-            formulas = opened(False)[chosen.title] if re.search(rb"<(\w+:)?f[ >/]", xml) else None
-            stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-            rows = itertools.islice(
-                _with_merges(_texts(chosen, formulas, stale), xml, top), top - 1, None
-            )
-            headings = [heading.removeprefix(TYPED) for heading in next(rows)[1]]
-            padding = [""] * len(headings)
-            return collect(
-                headings, ((number, cells + padding[len(cells) :]) for number, cells in rows)
+            return _read_sheet(
+                *_find_table(_sheets(archive, data, source, title), source, known), known
             )
     except (InputError, MemoryError):
         raise
@@ -48,78 +45,97 @@ def read_workbook(
         raise InputError(f"{source} cannot be read as an XLSX workbook ({error}).") from None
 
 
-def _find_table(
-    book: Any, source: str, columns: Collection[Column], sheet: str | None
-) -> tuple[Any, int]:
-    """The one sheet that has headings, and their row."""
-    if sheet is not None and sheet not in book.sheetnames:
+def _sheets(archive: zipfile.ZipFile, data: bytes, source: str, title: str | None) -> list["Sheet"]:
+    """The sheet with that title, or else all that are visible."""
+    for member, kind in _OTHER_KINDS.items():
+        if member in archive.namelist():
+            raise InputError(f"{source} is {kind}, which relplan does not read. {SAVE_AS}")
+    if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+        raise InputError(f"{source} is over the limit of 2 GiB for an unpacked workbook.")
+    openpyxl = optional_module("openpyxl", "excel", "Reading a workbook")
+    from relplan._tables.files.sheet import Sheet
+
+    book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+    if title is not None and title not in book.sheetnames:
         raise InputError(
-            f"{source} has no sheet {sheet!r}. Its sheets are: {', '.join(book.sheetnames)}."
+            f"{source} has no sheet {title!r}. Its sheets are: {', '.join(book.sheetnames)}."
         )
     visible = [each for each in book.worksheets if each.sheet_state == "visible"]
-    found = []
-    for each in visible if sheet is None else [book[sheet]]:
-        head = itertools.islice(_texts(each, None), HEAD_ROWS)
-        score, minus_row = max(
-            ((heading_score(cells, columns), -row) for row, cells in head), default=(0, 0)
-        )
-        if score:
-            found.append((score, each, -minus_row))
-    found = [each for each in found if each[0] > 1] or found  # a notes sheet may name one input
+    stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+    return [Sheet(each, stale) for each in (visible if title is None else [book[title]])]
+
+
+def _find_table(sheets: list["Sheet"], source: str, known: Known) -> tuple["Sheet", list[Row], int]:
+    """The one sheet that has a table, its first rows, and the index of the headings among them."""
+    heads = {sheet: list(itertools.islice(sheet.rows(), HEAD_ROWS)) for sheet in sheets}
+    found = {
+        sheet: best
+        for sheet, head in heads.items()
+        if (best := best_heading_row([cells for _, cells in head], known))
+    }
     if not found:
-        raise no_headings(source, columns)
-    if len(found) > 1:
-        titles = ", ".join(repr(each.title) for _, each, _ in found)
+        raise no_headings(source, next((head[0][1] for head in heads.values() if head), []), known)
+    # A sheet of notes may name one input.
+    likely = [sheet for sheet in found if found[sheet].merit.known > 1]
+    chosen = (
+        [sheet for sheet in found if found[sheet].merit.names > 1]
+        or [
+            s
+            for s in found
+            if s in likely or (found[s].merit.names and found[s].merit.above_numbers)
+        ]
+        or [sheet for sheet in found if found[sheet].merit.known]
+        or [*found]
+    )
+    if len(chosen) > 1:
+        titles = ", ".join(repr(each.title) for each in chosen)
         raise InputError(
             f"{source} has a table on several sheets: {titles}. Pick one with --sheet."
         )
-    return found[0][1:]
+    if {*likely} - {*chosen}:
+        logging.getLogger("relplan").warning("Read the sheet %r, and no other.", chosen[0].title)
+    return chosen[0], heads[chosen[0]], found[chosen[0]].place
 
 
-def _texts(sheet: Any, formulas: Any, stale: bool = False) -> Iterator[tuple[int, list[str]]]:
-    """`stale`: a program wrote the file, and may have stored 0 in place of a formula's value."""
-    for each in filter(None, (sheet, formulas)):
-        each.reset_dimensions()  # some programs write a wrong size, which would cut the table short
-    written = formulas.iter_rows() if formulas else itertools.repeat(())
-    for number, (cells, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
-        texts = [_text(cell) for cell in cells]
-        for place, source in enumerate(sources):
-            unset = cells[place].value in (None, *[0] * stale) and cells[place].data_type == "n"
-            if source.data_type == "f" and unset:
-                texts[place] = f"{source.value} (a formula that was never calculated)"
-        yield number, texts
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        padded = isinstance(value, int) and re.fullmatch("00+", cell.number_format or "")
-        return str(value).zfill(len(cell.number_format)) if padded else f"{TYPED}{value!r}"
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
-
-
-def _with_merges(
-    rows: Iterator[tuple[int, list[str]]], xml: bytes, top: int
-) -> Iterator[tuple[int, list[str]]]:
-    """A cell that is merged down several rows stands in each of them. It is not empty there."""
-    from openpyxl.utils import range_boundaries
-
-    ranges = (
-        range_boundaries(each.decode())
-        for each in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', xml)
+def _read_sheet(sheet: "Sheet", head: list[Row], top: int, known: Known) -> Cells:
+    merges, tiers = sheet.merges(), head[max(top - 1, 0) : top + 2]
+    widest = max(len(cells) for _, cells in tiers)
+    spanned = dict(
+        _spread(iter(tiers), [each for each in merges if each.top == each.bottom], widest)
     )
-    starting: dict[int, list[tuple[int, int]]] = {}
-    for left, first, _, last in ranges:
-        if first > top:
-            starting.setdefault(first, []).append((left - 1, last))
-    carried: dict[int, tuple[int, str]] = {}
+    headings, above, rows = take_headings(
+        head[:top], itertools.islice(sheet.rows(), top, None), known, spanned
+    )
+    width = len(headings) + MOST_UNNAMED
+    body = _spread(_noting_titles(rows, merges, sheet.summaries), merges, len(headings))
+    padded = ((number, cells + [""] * (width - len(cells))) for number, cells in body)
+    cells = collect(headings + [""] * MOST_UNNAMED, padded, originals=sheet.originals)
+    return cells._replace(above=above, summaries=sheet.summaries)
+
+
+def _noting_titles(rows: Iterator[Row], merges: list["Merge"], titles: set[int]) -> Iterator[Row]:
+    """A row whose only content is words merged across columns is a section's title, or a note."""
+    across = {(each.top, each.left) for each in merges if each.right > each.left}
     for number, cells in rows:
-        for place, (last, text) in carried.items():
-            if number <= last and any(cells):
-                cells += [""] * (place + 1 - len(cells))
+        if (number, len(cells) - 1) in across and not any(cells[:-1]) and cells[-1][0] != TYPED:
+            titles.add(number)
+        yield number, cells
+
+
+def _spread(rows: Iterator[Row], merges: list["Merge"], width: int) -> Iterator[Row]:
+    """A merged cell stands in each place that it covers, up to `width`. It is not empty there."""
+    starting = defaultdict(list)
+    for merge in merges:
+        starting[merge.top].append(merge)
+    carried: list[tuple[Merge, str]] = []
+    for number, cells in rows:
+        carried = [each for each in carried if each[0].bottom >= number]
+        carried += [
+            (each, "".join(cells[each.left : each.left + 1])) for each in starting.get(number, ())
+        ]
+        if carried:
+            cells = cells + [""] * (width - len(cells))
+        for merge, text in carried:
+            for place in range(merge.left, min(merge.right + 1, len(cells))):
                 cells[place] = text
-        for place, last in starting.get(number, []):
-            carried[place] = last, "".join(cells[place : place + 1])
         yield number, cells

@@ -1,55 +1,64 @@
-"""What the readers of text and of workbooks share: headings, and the cells under them."""
+"""What the readers of text and of workbooks both give: headings, and the cells under them."""
 
 import itertools
-from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
-from relplan._model.columns import Column, Role
-from relplan._model.errors import InputError
-from relplan._tables.problems import ROWS_LISTED, bad_rows_error
-
-HEAD_ROWS = 100
-"""The headings must be within so many rows of the top."""
+from relplan._tables.problems import Fault, RowNumbers, refuse_rows
+from relplan._tables.statistics import statistic_named
 
 TYPED = "\0"
 """Starts a cell that a workbook holds as a number, whose spelling is therefore not in doubt."""
 
-_MOST_UNNAMED = 8  # columns after the last heading, which may hold notes
+MOST_UNNAMED = 8  # columns after the last heading, which may hold notes
 _BATCH = 500  # rows; more would live long enough to set off the garbage collector
+
+Row = tuple[int, list[str]]
+"""A row's number in its file, and its cells."""
+
+Original = tuple[Any, str | None]
+"""A workbook cell's own value, and its number format."""
+
+Originals = Mapping[str, Mapping[int, Original]]
+"""By the column's name, and then by the row's index."""
 
 
 class Cells(NamedTuple):
     headings: list[str]
     columns: list[pl.Series]
-    row_numbers: pl.Series
+    row_numbers: RowNumbers
     separator: str = ""
-
-
-def no_headings(source: str, columns: Collection[Column]) -> InputError:
-    names = ", ".join(column.name for column in columns if column.role is not Role.RESULT)
-    return InputError(
-        f"{source} has no row of headings in its first {HEAD_ROWS} rows. The names are: {names}."
-    )
+    above: Sequence[Row] = ()
+    """The rows above the headings."""
+    summaries: Collection[int] = ()
+    """The numbers of the rows that a workbook shows to be totals, or titles across the table."""
+    originals: Sequence[Mapping[int, Original]] = ()
+    """For each column, by row number: the cells whose type or format their text would lose."""
 
 
 def collect(
-    headings: Sequence[str], rows: Iterable[tuple[int, Sequence[str]]], separator: str = ""
+    headings: Sequence[str],
+    rows: Iterable[Row],
+    separator: str = "",
+    originals: Mapping[int, Mapping[int, Original]] | None = None,
 ) -> Cells:
     """Numbered rows as columns of trimmed text. Empty rows go, and a ragged row is an error."""
     named = max(place for place, heading in enumerate(headings) if heading.strip()) + 1
-    width = min(len(headings), named + _MOST_UNNAMED)
+    width = min(len(headings), named + MOST_UNNAMED)
     numbers: list[int] = []
-    ragged: list[tuple[int, str]] = []
+    ragged: dict[int, int] = {}
 
     def even_rows() -> Iterable[Sequence[str]]:
         for number, cells in rows:
             if len(cells) != width:
                 if not "".join(cells).strip() or (len(cells) == 1 and cells[0].startswith("#")):
                     continue
-                if len(cells) < named or "".join(cells[width:]).strip():
-                    ragged.append((number, _ragged(len(cells), width, separator)))
+                short = len(cells) < named and not statistic_named(cells[0])
+                if short or "".join(cells[width:]).strip():
+                    ragged[number] = len(cells)
                     continue
                 cells = [*cells[:width], *[""] * (width - len(cells))]
             numbers.append(number)
@@ -61,8 +70,9 @@ def collect(
         batches.append(
             pl.DataFrame(dict(zip(schema, zip(*batch, strict=True), strict=True)), schema)
         )
-    if ragged:
-        raise bad_rows_error(ragged[:ROWS_LISTED], len(ragged))
+    refuse_rows(
+        [Fault(np.array([*ragged]), lambda row: _ragged(ragged[row], width, separator))], None
+    )
     table = (
         pl.concat(batches, rechunk=True)
         .select(pl.all().str.strip_chars().str.strip_chars("\u200b\ufeff").replace("", None))
@@ -70,12 +80,14 @@ def collect(
         .filter(pl.any_horizontal(pl.exclude("number").is_not_null()))
     )
     *columns, row_numbers = table.get_columns()
-    kept = [
-        (heading.strip() or f"column_{place}", values)
-        for place, (heading, values) in enumerate(zip(headings, columns, strict=False), 1)
-        if heading.strip() or values.count()
-    ]
-    return Cells([each for each, _ in kept], [each for _, each in kept], row_numbers, separator)
+    kept = [place for place, each in enumerate(columns) if headings[place].strip() or each.count()]
+    return Cells(
+        [headings[place].strip() or f"column_{place + 1}" for place in kept],
+        [columns[place] for place in kept],
+        row_numbers,
+        separator,
+        originals=[originals.get(place, {}) for place in kept] if originals is not None else (),
+    )
 
 
 def _ragged(cells: int, headings: int, separator: str) -> str:

@@ -1,0 +1,108 @@
+"""Read lot history: the units tested from each lot, and the failures among them."""
+
+from typing import Any
+
+import numpy as np
+
+from relplan._families.parts.columns import UNITS_TESTED
+from relplan._model.block import Floats
+from relplan._model.columns import Column, Role
+from relplan._model.errors import InputError
+from relplan._model.senses import Contents, called, perhaps
+from relplan._tables.intake import read_pooled
+from relplan._tables.problems import fault, refuse_rows
+
+_LEAST_LOTS = 3
+
+
+def _are_counts(contents: Contents) -> bool:
+    """Numbers that go up one by one are the lots' own."""
+    return len(contents.numbers) < 5 or {*np.diff(contents.numbers)} != {1}
+
+
+_COLUMNS = (
+    Column(
+        "n",
+        "Units tested from the lot",
+        "[1, 1e8]",
+        Role.REQUIRED,
+        int,
+        senses=(
+            UNITS_TESTED,
+            called("size, subgroup size, trials, checked, total tested, total inspected"),
+            perhaps("qty, total, lot size, batch size"),
+        ),
+    ),
+    Column(
+        "failures",
+        "Units that failed",
+        "[0, 1e8]",
+        Role.REQUIRED,
+        int,
+        senses=(
+            called(
+                "failure, failed, fails, fail, units failed, defectives, defective, d, np, "
+                "defective units, rejects, rejected, units rejected, nonconforming, "
+                "non conforming, nonconforming units, bad, nok, ng, failures found, "
+                "defectives found"
+            ),
+            perhaps("count, defects, nonconformities, k, r, x, y, c, events"),
+        ),
+    ),
+    Column(
+        "lots",
+        "How many lots had this result",
+        "[0, 1e9]",
+        kind=int,
+        default=1,
+        senses=(
+            called("lots, batches", when=_are_counts),
+            called("frequency, freq, lot count"),
+            perhaps("count, weight"),
+        ),
+    ),
+)
+
+
+def read_history(history: Any, choices: object) -> tuple[tuple[Floats, Floats, Floats], list[str]]:
+    """n, failures and lots, and any warnings about the table."""
+    table = read_pooled(history, _COLUMNS, choices)
+    given = table.inputs
+    n, failures = (given[name].to_numpy().astype(float) for name in ("n", "failures"))
+    lots = (
+        given["lots"].fill_null(1).to_numpy().astype(float) if "lots" in given else np.ones_like(n)
+    )
+    is_total = (
+        (2 * n == n.sum()) & (2 * failures == failures.sum()) & (len(n) > _LEAST_LOTS) & (lots == 1)
+    )
+    causes = [
+        fault(failures > n, "there are more failures than units."),
+        fault(
+            is_total & failures.any(),
+            "it is the sum of all the other rows. Remove a row of totals.",
+        ),
+    ]
+    refuse_rows(causes, table.row_numbers)
+    n, failures, lots = n[lots > 0], failures[lots > 0], lots[lots > 0]
+    _refuse_uninformative(n, failures, lots)
+    return (n, failures, lots), table.warnings
+
+
+def _refuse_uninformative(n: Floats, failures: Floats, lots: Floats) -> None:
+    if lots[n > 1].sum() < _LEAST_LOTS:
+        raise InputError(
+            f"Too few lots: it takes at least {_LEAST_LOTS}, of two units or more each, to see how "
+            f"lots vary, and there are {lots[n > 1].sum():.0f}. Twenty or "
+            "more give a useful estimate."
+        )
+    if not failures.any():
+        raise InputError(
+            "There are no failures in any lot, so the history cannot show how lots vary. "
+            "Plan for a range that you believe, with dispersion_max."
+        )
+    if ((failures == 0) | (failures == n)).all():
+        raise InputError(
+            "In every lot either all units failed or none did, so the "
+            "dispersion has no finite estimate. "
+            "Are n and failures the right columns?"
+        )

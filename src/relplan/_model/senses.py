@@ -1,0 +1,78 @@
+"""How a column declares the words of the trade that stand for it."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+_QUANTITY = re.compile(
+    r"[$€£~<>=\s]*([+-]?(?:\d[\d ']*(?:[.,]\d+)*[.,]?|[.,]\d+)(?:e[+-]?\d{1,3})?)"
+    r"\s*(%|[a-z]{1,10})?"
+)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What stands under a heading, as far as it helps to tell what the heading means."""
+
+    heading: str
+    first: Sequence[str]
+    """The first cells that are not empty, in lower case."""
+    find_words: Callable[[], Collection[str]]
+    percent: bool = False
+    """Whether the heading says that its numbers are percentages."""
+    beside: Collection[str] = ()
+    """The inputs that other headings have been found to name."""
+
+    @cached_property
+    def words(self) -> Collection[str]:
+        """Every distinct cell, in lower case."""
+        return self.find_words()
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """Roughly, the first cells that hold a quantity, such as `0,98`, `98%` or `500 h`."""
+        numbers = []
+        for match in filter(None, map(_QUANTITY.fullmatch, self.first)):
+            digits = re.sub("[ ']", "", match[1]).replace(",", ".")
+            number = float(digits.replace(".", "") if digits.count(".") > 1 else digits)
+            numbers.append(number / 100 if self.percent or match[2] == "%" else number)
+        return numbers
+
+
+Test = Callable[[Contents], bool]
+
+
+def always(contents: Contents) -> bool:
+    return True
+
+
+def never(contents: Contents) -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Sense:
+    """Some headings, and when they stand for a column.
+
+    Their words may come in any order, and `hours` stands for any unit of time or of use.
+    """
+
+    headings: str
+    """Separated by commas."""
+    sure: Test
+    """When they mean this in nearly every file. They are then read so."""
+    possible: Test = always
+    """When they might. If they do not surely mean anything, the user is asked."""
+    any_remark: bool = False
+    """Whether the tests read what the heading has in brackets, so that it need not be known."""
+
+
+def called(headings: str, when: Test = always, unless: Test = never) -> Sense:
+    """Headings that mean a column `when` that holds, and might otherwise, `unless` that does."""
+    return Sense(headings, when, lambda contents: not unless(contents))
+
+
+def perhaps(headings: str, unless: Test = never) -> Sense:
+    """Headings that have other meanings too."""
+    return called(headings, never, unless)

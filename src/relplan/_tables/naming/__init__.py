@@ -1,0 +1,1 @@
+"""Which of a table's headings stand for which inputs. That is settled in `decide` alone."""

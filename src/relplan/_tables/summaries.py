@@ -1,0 +1,141 @@
+"""Find the rows that sum up the others, such as `Total` or `Average`.
+
+A label alone decides nothing, since a part may be called Max. The row must also be unusable as
+data, or hold the very figures that its label names.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import polars as pl
+
+from relplan._model.block import Floats, Mask
+from relplan._tables.cells import TYPED, Cells
+from relplan._tables.naming.readings import Reading
+from relplan._tables.problems import Fault, fault, refuse_rows
+from relplan._tables.statistics import LABEL, Statistic, is_bare_label, statistic_named
+
+_MOST_SUMMARIES = 1000  # more rows than this with such labels are data
+_MOST_NAMED = 10
+
+
+def summary_rows(
+    cells: Cells,
+    readings: Sequence[Reading],
+    inputs: Mapping[str, pl.Series],
+    faults: Sequence[Fault],
+    pooled: bool,
+) -> tuple[Mask, list[str]]:
+    """Which rows to keep, and a warning that names the others."""
+    height = len(cells.columns[0]) if cells.columns else 0
+    numbers = np.arange(height) if cells.row_numbers is None else cells.row_numbers.to_numpy()
+    labelled = _labelled(cells, readings, faults)
+    marked = np.isin(numbers, [*cells.summaries])
+    figures = [each.to_numpy() for each in inputs.values() if each.dtype == pl.Float64]
+    if pooled and (label := _unlabelled_last(cells, readings, figures)):
+        labelled[height - 1] = label
+    if not (labelled or marked.any()):
+        return ~marked, []
+
+    is_data = ~marked
+    is_data[[*labelled]] = False
+    dropped = marked | (~is_data & _unusable(inputs, faults, is_data))
+    for row, label in labelled.items():
+        statistic = statistic_named(label)
+        if statistic and not dropped[row]:
+            dropped[row] = any(
+                _sums_up(statistic, figures, row, span) for span in _spans(is_data, row)
+            )
+    if dropped.all():
+        return np.ones(height, bool), []
+    if pooled:
+        _refuse_unproved(labelled, is_data, dropped, cells)
+    named = [
+        f"{numbers[row]}" + (f" ({labelled[row]})" if row in labelled else "")
+        for row in np.flatnonzero(dropped)[:_MOST_NAMED].tolist()
+    ]
+    named += ["and more"] * int(dropped.sum() > _MOST_NAMED)
+    subject = f"Row {named[0]} is" if len(named) == 1 else f"Rows {', '.join(named)} are"
+    return ~dropped, [f"{subject} left out, as a summary or a title."] * bool(named)
+
+
+def _labelled(cells: Cells, readings: Sequence[Reading], faults: Sequence[Fault]) -> dict[int, str]:
+    """The rows with a cell that names a statistic. A name that runs on is a sample's."""
+    labelled: dict[int, str] = {}
+    for reading, values in zip(readings, cells.columns, strict=True):
+        holds_words = not reading.column or reading.column.kind is str or faults
+        if holds_words and values.dtype == pl.String:
+            rows = values.str.contains(LABEL).arg_true()
+            found = (
+                dict(zip(rows, values.gather(rows), strict=True))
+                if len(rows) <= _MOST_SUMMARIES
+                else {}
+            )
+            alone = (r for r in found if found[r] not in (found.get(r - 1), found.get(r + 1)))
+            labelled = {row: found[row].removeprefix(TYPED) for row in alone} | labelled
+    return labelled
+
+
+def _unlabelled_last(
+    cells: Cells, readings: Sequence[Reading], figures: list[Floats]
+) -> str | None:
+    """A last row that alone has no label, and holds the totals or the means of the others."""
+    labels = (each for r, each in zip(readings, cells.columns, strict=True) if not r.column)
+    if not any(len(each) > 3 and each.null_count() == 1 and each[-1] is None for each in labels):
+        return None
+    last = len(cells.columns[0]) - 1
+    statistics: dict[str, Statistic] = {"total": np.sum, "average": np.mean}
+    found = (
+        name for name, each in statistics.items() if _sums_up(each, figures, last, np.arange(last))
+    )
+    return next(found, None)
+
+
+def _unusable(inputs: Mapping[str, pl.Series], faults: Sequence[Fault], is_data: Mask) -> Mask:
+    """The rows with a bad value, or with a gap in a column that every other row fills."""
+    unusable = np.zeros(is_data.size, bool)
+    for each in faults:
+        unusable[each.rows] = True
+    for values in inputs.values():
+        gaps = values.is_null().to_numpy()
+        if is_data.any() and not gaps[is_data].any():
+            unusable |= gaps
+    return unusable
+
+
+def _spans(is_data: Mask, row: int) -> list[np.ndarray]:
+    """The rows that a summary might cover: all above it, those since the last one, or all."""
+    above = np.flatnonzero(is_data[:row])
+    breaks = np.flatnonzero(np.diff(above) > 1)
+    return [above, above[breaks[-1] + 1 :] if breaks.size else above, np.flatnonzero(is_data)]
+
+
+def _sums_up(statistic: Statistic, figures: list[Floats], row: int, span: np.ndarray) -> bool:
+    """Whether every number in the row is that statistic of its column, to its own last digit."""
+    telling = False
+    for values in figures:
+        covered = values[span][~np.isnan(values[span])]
+        if np.isnan(values[row]) or covered.size < 2:
+            continue
+        decimals = len(np.format_float_positional(values[row], 12, trim="-").partition(".")[2])
+        exact = float(statistic(covered))
+        if abs(values[row] - exact) > min(0.51 * 10.0**-decimals, 0.02 * abs(exact)) + 1e-12 * abs(
+            exact
+        ):
+            return False
+        telling |= bool((covered != values[row]).any())
+    return telling
+
+
+def _refuse_unproved(labelled: dict[int, str], is_data: Mask, dropped: Mask, cells: Cells) -> None:
+    """A `Total` under the last unit is hardly one more unit, even if it does not add up."""
+    names, doubtful = [*labelled.values()], np.zeros(is_data.size, bool)
+    for row, label in labelled.items():
+        is_last = is_data.any() and not is_data[row:].any()
+        is_sum_or_mean = is_bare_label(label) and statistic_named(label) in (np.sum, np.mean)
+        doubtful[row] = is_last and is_sum_or_mean and names.count(label) == 1 and not dropped[row]
+    cause = (
+        "it is labelled as a summary, but its figures are not those of the rows above. "
+        "If it is one, remove it. If it is data, change its label."
+    )
+    refuse_rows([fault(doubtful, cause)], cells.row_numbers)

@@ -1,0 +1,184 @@
+"""Workbooks as people lay them out."""
+
+import datetime
+import zipfile
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+import relplan
+from support import close
+
+LIVES = [1270, 1680, 2205, 2618, 3210]
+
+
+@pytest.fixture
+def sheet(tmp_path):
+    def save(*rows, merged=(), formats=None):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        for cells in merged:
+            book.active.merge_cells(cells)
+        for cell, shown_as in (formats or {}).items():
+            book.active[cell].number_format = shown_as
+        book.save(tmp_path / "table.xlsx")
+        return tmp_path / "table.xlsx"
+
+    return save
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "shown_as"),
+    [
+        ("r0", 0.983, "0.0%"),
+        ("R0 (%)", 0.983, "0%"),
+        ("R0 (%)", 98.3, "General"),
+        ("r0", 98.3, '0.0"%"'),
+        ("R0 (%)", 98.3, "0.0\\ \\%"),
+        ("AQL", 0.017, "0.00%"),
+        ("AQL (%)", 0.017, "0.00%"),
+        ("aql_percent", 0.017, "0.00%;[Red]-0.00%"),
+        ("aql_percent", 1.7, "0.0"),
+    ],
+)
+def test_a_cell_means_what_it_shows(heading, value, shown_as, sheet):
+    path = sheet([heading, "r1"], [value, 0.9], formats={"A2": shown_as})
+    assert relplan.solve("fixed", path)["r0"][0] == 0.983
+
+
+ROW = ["a", 98, 90, 500, 1000, 0.006]
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged"),
+    [
+        ([["part", "R0", "R1", "Time", "Life", "dispersion"], [None, "%", "%", "h", "(h)"]], []),
+        (
+            [
+                ["part", "Reliability (%)", None, "Test", "Rated", "dispersion"],
+                [None, "r0", "r1", "hours", "hours"],
+            ],
+            ["A1:A2", "B1:C1", "F1:F2"],
+        ),
+        (
+            [
+                ["Plans for Q3"],
+                [None, "Acceptable", "Rejectable", "Test", "Design", "Lot"],
+                ["part", "reliability", "reliability", "time", "life", "dispersion"],
+                [None, "[%]", "[%]"],
+            ],
+            ["A1:F1"],
+        ),
+        ([["Life"], ["part", "R0 %", "R1 %", "time", "life", "dispersion"]], []),
+    ],
+)
+def test_headings_in_several_rows_are_joined(rows, merged, sheet):
+    solved = relplan.solve("fixed", sheet(*rows, ROW, merged=merged))
+    assert solved.select("part", "r0", "r1", "time_ratio", "dispersion").rows() == [
+        ("a", 0.98, 0.9, 0.5, 0.006)
+    ]
+
+
+def test_the_csv_export_of_such_a_sheet_is_read_alike(written):
+    path = written("part,Reliability,,dispersion", ",r0,r1,", "a,0.98,0.9,0.006")
+    assert relplan.solve("fixed", path).select("part", "n").rows() == [("a", 102)]
+
+
+def test_a_merged_cell_stands_in_every_place_that_it_covers(sheet, caplog):
+    rows = ["part", "r0", "r1", "alpha", "beta"], ["Pumps"], ["a", 0.98, 0.9, 0.2], ["b", 0.99, 0.9]
+    solved = relplan.solve("fixed", sheet(*rows, merged=["A2:E2", "D3:E4"]))
+    assert solved.select("part", "alpha", "beta").rows() == [("a", 0.2, 0.2), ("b", 0.2, 0.2)]
+    assert "Row 2 is left out" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "summaries",
+    [
+        [["Average", 2196.6]],
+        [
+            ["Total:", 10983],
+            ["Mean life", 2197],
+            ["Std. dev.", 763.0],
+            ["Min", 1270],
+            ["Max", 3210],
+        ],
+        [[None, 2196.6]],
+        [["Median", "n/a"]],
+    ],
+)
+def test_summary_rows_are_no_failures(summaries, sheet):
+    found = relplan.evidence(
+        sheet(["Unit", "life"], *zip("abcde", LIVES, strict=True), *summaries), goal=1000
+    )
+    assert (found.samples[0].n, "left out" in found.warnings[0]) == (5, True)
+
+
+def test_a_formula_marks_a_summary_that_has_no_label(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "lives.xlsx") as book:
+        page = book.add_worksheet()
+        page.write_column("A1", ["Hours", *LIVES])
+        page.write_formula("A8", "=AVERAGE($A$2:A6)", None, 2196.6)
+    assert relplan.evidence(tmp_path / "lives.xlsx", goal=1000).samples[0].b_life == close(
+        1121.1, 1e-4
+    )
+
+
+def test_data_that_only_sounds_like_a_summary_is_kept(sheet):
+    remarks = ["Max", "total loss of power", "Average", "worn", "Min"]
+    found = relplan.evidence(sheet(["Note", "life"], *zip(remarks, LIVES, strict=True)), goal=1000)
+    assert (found.samples[0].n, found.warnings) == (5, ())
+    parts = sheet(
+        ["part", "r0", "r1"], ["Min", 0.97, 0.9], ["Max", 0.99, 0.9], ["Total", 0.98, 0.9]
+    )
+    assert relplan.solve("fixed", parts).height == 3
+
+
+def test_a_total_that_does_not_add_up_is_refused(sheet):
+    with pytest.raises(relplan.InputError, match="row 7: it is labelled as a summary"):
+        relplan.evidence(sheet(["Unit", "life"], *enumerate(LIVES), ["Total", 9000]), goal=1000)
+
+
+def test_subtotals_and_a_short_row_of_totals_are_left_out(written):
+    lots = [
+        "a,50,1",
+        "b,50,9",
+        "Subtotal,100,10",
+        "c,60,2",
+        "d,60,0",
+        "Subtotal,120,2",
+        "Total,220",
+    ]
+    assert relplan.dispersion(written("Lot,n,failures", *lots)).units == 220
+    parts = written("part,qty,r0,r1", "a,5,0.98,0.9", "b,7,0.99,0.9", "Total,12,,")
+    assert relplan.solve("fixed", parts)["part"].to_list() == ["a", "b"]
+
+
+def test_labels_keep_their_types_and_formats_from_workbook_to_workbook(sheet, cli, tmp_path):
+    rows = [
+        [datetime.datetime(2027, 1, 2), True, 0.25, datetime.time(8, 30), 3],
+        ["TBD", False, 0.5, datetime.timedelta(hours=30), "none"],
+    ]
+    formats = {"A2": "dd.mm.yyyy", "C2": "0%"}
+    path = sheet(
+        ["due", "rush", "yield", "start", "spares", "r0", "r1"],
+        *([*row, 0.98, 0.9] for row in rows),
+        formats=formats,
+    )
+    assert cli("solve fixed", path, "-o", tmp_path / "out.xlsx").status == 0
+    out = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    assert [[(c.value, type(c.value)) for c in row[:5]] for row in out[2:3]] == [
+        [(v, type(v)) for v in row] for row in rows
+    ]
+    assert {cell: out[cell].number_format for cell in formats} == formats
+
+
+def test_other_kinds_of_workbook_are_told_how_to_be_saved(cli, tmp_path):
+    with zipfile.ZipFile(tmp_path / "list.ods", "w") as archive:
+        archive.writestr("content.xml", "<office:document-content/>")
+    (tmp_path / "list.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))
+    (tmp_path / "export.xls").write_text("<html><table><tr><td>r0</td></tr></table></html>")
+    for path in tmp_path.iterdir():
+        done = cli("solve fixed", path)
+        assert (done.status, "save it as Excel Workbook (.xlsx)" in done.err) == (2, True)
