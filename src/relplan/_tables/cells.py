@@ -45,7 +45,7 @@ def collect(
     separator: str = "",
     originals: Mapping[int, Mapping[int, Original]] | None = None,
 ) -> Cells:
-    """Numbered rows as columns of trimmed text. Empty rows go, and a ragged row is an error."""
+    """Numbered rows as columns of text. A ragged row is an error."""
     named = max(place for place, heading in enumerate(headings) if heading.strip()) + 1
     width = min(len(headings), named + MOST_UNNAMED)
     numbers: list[int] = []
@@ -73,10 +73,26 @@ def collect(
     refuse_rows(
         [Fault(np.array([*ragged]), lambda row: _ragged(ragged[row], width, separator))], None
     )
+    return tidied(
+        headings,
+        pl.concat(batches, rechunk=True),
+        pl.Series(numbers, dtype=pl.Int64),
+        separator,
+        originals,
+    )
+
+
+def tidied(
+    headings: Sequence[str],
+    text: pl.DataFrame,
+    numbers: pl.Series,
+    separator: str,
+    originals: Mapping[int, Mapping[int, Original]] | None = None,
+) -> Cells:
+    """The cells trimmed, without the empty rows, nor the empty columns that have no heading."""
     table = (
-        pl.concat(batches, rechunk=True)
-        .select(pl.all().str.strip_chars().str.strip_chars("\u200b\ufeff").replace("", None))
-        .with_columns(number=pl.Series(numbers, dtype=pl.Int64))
+        text.select(pl.all().str.strip_chars().str.strip_chars("\u200b\ufeff").replace("", None))
+        .with_columns(number=numbers)
         .filter(pl.any_horizontal(pl.exclude("number").is_not_null()))
     )
     *columns, row_numbers = table.get_columns()

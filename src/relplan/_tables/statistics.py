@@ -23,7 +23,7 @@ _BY_LABEL: dict[str, Statistic] = {
 }
 _ANY = "|".join(_BY_LABEL)
 
-LABEL = rf"(?i)^\W*({_ANY})\b.{{0,25}}$|^.{{0,25}}\b({_ANY})\W*$"
+LABEL = rf"(?i)^\W*({_ANY})(\W.{{0,25}})?$|^.{{0,25}}\W({_ANY})\W*$"
 """A cell that starts or ends with a statistic's name, as `Average life` and `Lot A total:` do."""
 
 

@@ -9,8 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
+import polars as pl
+
 from relplan._model.errors import InputError
-from relplan._tables.cells import Cells, Row, collect
+from relplan._tables.cells import Cells, Row, collect, tidied
 from relplan._tables.files.encoding import decode
 from relplan._tables.files.formulas import PROTECTION, unprotected
 from relplan._tables.files.headings import (
@@ -49,8 +51,23 @@ def read_delimited(data: bytes, source: str, known: Known, encoding: str | None)
     rows = _records(itertools.chain(head[top:], lines), separator, top + 1)
     above = list(enumerate(_split(head[:top], separator), 1))
     headings, above, rows = take_headings(above, rows, known)
-    cells = collect(headings, rows, separator)._replace(above=above)
+    first = list(itertools.islice(rows, 1))
+    cells = _plain_table(text, first[0][0], headings, separator) if first else None
+    cells = (cells or collect(headings, itertools.chain(first, rows), separator))._replace(
+        above=above
+    )
     return unprotected(cells) if PROTECTION in text else cells
+
+
+def _plain_table(text: str, first: int, headings: list[str], separator: str) -> Cells | None:
+    """The lines from number `first` on, split all at once, unless some are quoted or ragged."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    lines = pl.Series([text.rstrip("\n")]).str.split("\n")[0][first - 1 :]
+    is_even = (lines.str.count_matches(separator, literal=True) == len(headings) - 1).all()
+    if not (is_even and headings[-1].strip()) or lines.str.contains('"', literal=True).any():
+        return None
+    columns = lines.str.split_exact(separator, len(headings) - 1).struct.unnest()
+    return tidied(headings, columns, pl.int_range(first, first + len(lines), eager=True), separator)
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool) -> Any:
