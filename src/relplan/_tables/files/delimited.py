@@ -52,7 +52,8 @@ def read_delimited(data: bytes, source: str, known: Known, encoding: str | None)
     above = list(enumerate(_split(head[:top], separator), 1))
     headings, above, rows = take_headings(above, rows, known)
     first = list(itertools.islice(rows, 1))
-    cells = _plain_table(text, first[0][0], headings, separator) if first else None
+    is_plain = first and text.count('"') == "".join(head[: first[0][0] - 1]).count('"')
+    cells = _plain_table(text, first[0][0], headings, separator) if is_plain else None
     cells = (cells or collect(headings, itertools.chain(first, rows), separator))._replace(
         above=above
     )
@@ -60,11 +61,11 @@ def read_delimited(data: bytes, source: str, known: Known, encoding: str | None)
 
 
 def _plain_table(text: str, first: int, headings: list[str], separator: str) -> Cells | None:
-    """The lines from number `first` on, split all at once, unless some are quoted or ragged."""
+    """The lines from number `first` on, which hold no quote, split all at once. None if ragged."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     lines = pl.Series([text.rstrip("\n")]).str.split("\n")[0][first - 1 :]
     is_even = (lines.str.count_matches(separator, literal=True) == len(headings) - 1).all()
-    if not (is_even and headings[-1].strip()) or lines.str.contains('"', literal=True).any():
+    if not (is_even and headings[-1].strip()):
         return None
     columns = lines.str.split_exact(separator, len(headings) - 1).struct.unnest()
     return tidied(headings, columns, pl.int_range(first, first + len(lines), eager=True), separator)
