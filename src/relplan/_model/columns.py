@@ -81,6 +81,11 @@ class Column:
         return self.role in (Role.RESULT, Role.SOLVABLE)
 
     @property
+    def restates(self) -> bool:
+        """Whether it is another way to say some input, which a table shows only if given."""
+        return bool(self.in_place_of and self.only_with)
+
+    @property
     def in_percent(self) -> bool:
         """Whether `1` and `1%` both mean one percent."""
         return self.name.endswith("_percent")

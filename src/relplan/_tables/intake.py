@@ -20,7 +20,8 @@ from relplan._tables.files.headings import Known
 from relplan._tables.files.source import Source, read_cells
 from relplan._tables.memory import as_frame
 from relplan._tables.naming import notes
-from relplan._tables.naming.decide import is_solved, name_columns
+from relplan._tables.naming.decide import name_columns
+from relplan._tables.naming.entries import is_solved
 from relplan._tables.naming.readings import Choices, Reading, checked_choices
 from relplan._tables.parsing import parsed_inputs
 from relplan._tables.problems import Fault, RowNumbers, refuse_rows

@@ -20,8 +20,8 @@ from relplan._tables.files.headings import (
     Known,
     best_heading_row,
     no_headings,
-    take_headings,
 )
+from relplan._tables.files.tiers import take_headings
 
 _SEPARATORS = ",;\t|"
 _MOST_HEADING_LINES = 8  # of quoted headings that wrap

@@ -16,8 +16,8 @@ from relplan._tables.files.headings import (
     Known,
     best_heading_row,
     no_headings,
-    take_headings,
 )
+from relplan._tables.files.tiers import take_headings
 
 if TYPE_CHECKING:
     from relplan._tables.files.sheet import Merge, Sheet
