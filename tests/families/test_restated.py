@@ -56,6 +56,11 @@ def test_rows_of_one_table_may_say_it_in_different_ways():
         relplan.solve("fixed", rows | {"aql_percent": [2.0, None]})
 
 
+def test_the_only_way_that_a_table_says_a_required_input_may_not_be_empty():
+    with pytest.raises(relplan.InputError, match="row 1: aql_percent is empty"):
+        relplan.solve("fixed", {"aql_percent": [2.0, None], "r1": 0.9})
+
+
 def test_life_alone_changes_nothing_and_time_alone_is_refused():
     assert relplan.fixed(**LOTS, life=1000).n == relplan.fixed(**LOTS).n
     with pytest.raises(relplan.InputError, match="time needs life"):

@@ -20,6 +20,7 @@ def checked(
     given: Mapping[str, pl.Series], columns: Collection[Column], height: int, threads: int
 ) -> tuple[dict[str, pl.Series], list[Fault]]:
     """The inputs with numbers as Float64 and words in lower case, and what is wrong with them."""
+    unstated = {each.name for each in columns if each.role is Role.REQUIRED} - given.keys()
 
     def check(column: Column) -> tuple[str, pl.Series, Fault]:
         values, bad = _widened(given[column.name], column), np.zeros(0, bool)
@@ -27,7 +28,8 @@ def checked(
             values, bad = _checked_words(values, column)
         elif column.kind is not str:
             stand_ins = [given[way] for way in ways_to_give(column, columns)[1:] if way in given]
-            bad = _bad_numbers(values, column, stand_ins)
+            is_needed = column.role is Role.REQUIRED or not unstated.isdisjoint(column.in_place_of)
+            bad = _bad_numbers(values, column, is_needed, stand_ins)
 
         def cause(row: int) -> str:
             if values[row] is None:
@@ -78,7 +80,9 @@ def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Mask]:
     return values, unknown
 
 
-def _bad_numbers(values: pl.Series, column: Column, stand_ins: Sequence[pl.Series]) -> Mask:
+def _bad_numbers(
+    values: pl.Series, column: Column, is_needed: bool, stand_ins: Sequence[pl.Series]
+) -> Mask:
     """A required input may be empty in a row where another way to say it is given."""
     numbers = values.to_numpy()  # a null becomes NaN, which is within no range
     low, high = column.bounds
@@ -87,7 +91,7 @@ def _bad_numbers(values: pl.Series, column: Column, stand_ins: Sequence[pl.Serie
     ):
         return np.zeros(0, bool)
     good = column.accepts(numbers)
-    excused = np.full(len(numbers), column.role is not Role.REQUIRED)
+    excused = np.full(len(numbers), not is_needed)
     for other in stand_ins:
         excused |= other.is_not_null().to_numpy()
     bad: Mask = ~(good | (excused & values.is_null().to_numpy()))
