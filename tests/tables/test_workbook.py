@@ -182,3 +182,47 @@ def test_other_kinds_of_workbook_are_told_how_to_be_saved(cli, tmp_path):
     for path in tmp_path.iterdir():
         done = cli("solve fixed", path)
         assert (done.status, "save it as Excel Workbook (.xlsx)" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["low,.97,.9,2", "mean,.98,.9,2", "high,.99,.9,2"],
+        ["A,.97,.9,2", "B,.99,.9,2", "Long range,.95,.9,"],
+        ["A,.97,.9,2", "B,.99,.9,2", "Max,.95,.9,"],
+        ["A,.97,.9,2", "B,.99,.9,2", "max load,.99,.9,2"],
+    ],
+)
+def test_a_requirement_whose_name_sounds_like_a_statistic_is_solved(rows, written):
+    assert relplan.solve("fixed", written("Case,r0,r1,shape", *rows)).height == 3
+
+
+def test_a_bad_row_is_not_excused_by_a_word_in_its_name(written):
+    with pytest.raises(relplan.InputError, match="row 3: r0 must be"):
+        relplan.solve("fixed", written("Case,r0,r1", "A,.97,.9", "Pump max,9.5,.9"))
+
+
+@pytest.mark.parametrize(
+    ("foot", "units", "warning"),
+    [
+        (["max load,80"], 4, ""),
+        (["Max life,80"], 3, "left out"),
+        (["MTTF,65"], 3, "left out"),
+        (["Weibull slope,3.2", "B10 life,41"], 3, "left out"),
+        (["Mean,65", "Spread,30"], 4, "From row 6 on"),
+        (["Mean,", ",65"], 3, "left out"),
+    ],
+)
+def test_figures_under_the_lives_are_told_from_notes(foot, units, warning, written):
+    found = relplan.evidence(written("Note,life", "a,50", "b,65", "c,80", *foot), goal=40)
+    said = " ".join(found.warnings)
+    assert (found.samples[0].n, warning in said, bool(said)) == (units, True, bool(warning))
+
+
+def test_a_sheet_of_times_and_lives_is_no_rival_to_the_list(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "two.xlsx") as book:
+        for rows in ((["time", "life"], [3, 4]), (["r0", "r1"], [0.98, 0.9])):
+            page = book.add_worksheet()
+            for place, row in enumerate(rows):
+                page.write_row(place, 0, row)
+    assert relplan.solve("fixed", tmp_path / "two.xlsx")["n"].to_list() == [65]

@@ -59,12 +59,14 @@ class Column:
     """Whether it may be given without them, and then changes nothing."""
     senses: tuple[Sense, ...] = ()
     """The other headings under which people write it."""
+    exact: bool = False
+    """Whether only its name as written here is a heading for it."""
     timed: bool = False
     """Whether it is in the user's own unit of time, or of use."""
     usually_above: float = 0.0
     """A percentage that would come out below this was probably not meant as one."""
     caution: str = ""
-    """What else a number that is too large may be, if not only a percentage."""
+    """Said of a number where words belong, or of one too large that may be no percentage."""
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -116,6 +118,8 @@ class Column:
         shown = f"{value:.15g}" if isinstance(value, float) else repr(value)
         text = f"{self.name} must be {self.allowed}, not {shown[:80]}."
         if isinstance(value, str):
+            if self.kind is str and self.caution and _NUMBER.fullmatch(value):
+                return f"{text} {self.caution}"
             return text + suggestion(value, self.choices)
         if not (isinstance(value, int | float) and self.could_be_percentage(value)):
             return text

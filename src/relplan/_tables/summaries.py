@@ -1,19 +1,21 @@
 """Find the rows that sum up the others, such as `Total` or `Average`.
 
 A label alone decides nothing, since a part may be called Max. The row must also be unusable as
-data, or hold the very figures that its label names.
+data, or hold the very figures that its label names. Where each row gets an answer of its own, a
+usable row is a summary only at the foot of the table.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
 from relplan._model.block import Floats, Mask
+from relplan._tables import statistics
 from relplan._tables.cells import TYPED, Cells
 from relplan._tables.naming.readings import Reading
 from relplan._tables.problems import Fault, fault, refuse_rows
-from relplan._tables.statistics import LABEL, Statistic, is_bare_label, statistic_named
+from relplan._tables.statistics import Statistic, statistic_named
 
 _MOST_SUMMARIES = 1000  # more rows than this with such labels are data
 _MOST_NAMED = 10
@@ -39,24 +41,36 @@ def summary_rows(
 
     is_data = ~marked
     is_data[[*labelled]] = False
-    dropped = marked | (~is_data & _unusable(inputs, faults, is_data))
+    at_foot = np.cumsum(is_data[::-1])[::-1] == 0
+    dropped = marked | (~is_data & _unusable(inputs, faults, is_data, pooled))
     for row, label in labelled.items():
-        statistic = statistic_named(label)
-        if statistic and not dropped[row]:
-            dropped[row] = any(
-                _sums_up(statistic, figures, row, span) for span in _spans(is_data, row)
-            )
+        if statistic := statistic_named(label):
+            spans = _spans(is_data, row) if pooled or at_foot[row] else []
+            dropped[row] |= any(_sums_up(statistic, figures, row, span) for span in spans)
+        else:
+            dropped[row] |= pooled and at_foot[row] and statistics.is_fitted_label(label)
     if dropped.all():
         return np.ones(height, bool), []
-    if pooled:
-        _refuse_unproved(labelled, is_data, dropped, cells)
-    named = [
-        f"{numbers[row]}" + (f" ({labelled[row]})" if row in labelled else "")
-        for row in np.flatnonzero(dropped)[:_MOST_NAMED].tolist()
-    ]
-    named += ["and more"] * int(dropped.sum() > _MOST_NAMED)
-    subject = f"Row {named[0]} is" if len(named) == 1 else f"Rows {', '.join(named)} are"
-    return ~dropped, [f"{subject} left out, as a summary or a title."] * bool(named)
+    if pooled and is_data.any():
+        _refuse_unproved(labelled, at_foot & ~dropped, cells)
+    return ~dropped, list(_warnings(labelled, dropped, numbers, pooled))
+
+
+def _warnings(
+    labelled: Mapping[int, str], dropped: Mask, numbers: np.ndarray, pooled: bool
+) -> Iterator[str]:
+    rows = np.flatnonzero(dropped).tolist()
+    if not rows:
+        return
+    named = [f"{numbers[row]}" + (f" ({labelled[row]})" if row in labelled else "") for row in rows]
+    named[_MOST_NAMED:] = ["and more"] * (len(rows) > _MOST_NAMED)
+    subject = f"Row {named[0]} is" if len(rows) == 1 else f"Rows {', '.join(named)} are"
+    yield f"{subject} left out, as a summary or a title."
+    if pooled and rows[-1] in labelled and rows[-1] + 1 < dropped.size:
+        yield (
+            f"From row {numbers[rows[-1] + 1]} on, what stands below the last summary was read as "
+            "data. Remove it if it is not."
+        )
 
 
 def _labelled(cells: Cells, readings: Sequence[Reading], faults: Sequence[Fault]) -> dict[int, str]:
@@ -65,7 +79,7 @@ def _labelled(cells: Cells, readings: Sequence[Reading], faults: Sequence[Fault]
     for reading, values in zip(readings, cells.columns, strict=True):
         holds_words = not reading.column or reading.column.kind is str or faults
         if holds_words and values.dtype == pl.String:
-            rows = values.str.contains(LABEL).arg_true()
+            rows = values.str.contains(statistics.LABEL).arg_true()
             found = (
                 dict(zip(rows, values.gather(rows), strict=True))
                 if len(rows) <= _MOST_SUMMARIES
@@ -73,7 +87,13 @@ def _labelled(cells: Cells, readings: Sequence[Reading], faults: Sequence[Fault]
             )
             alone = (r for r in found if found[r] not in (found.get(r - 1), found.get(r + 1)))
             labelled = {row: found[row].removeprefix(TYPED) for row in alone} | labelled
-    return labelled
+    return {
+        row: label
+        for row, label in labelled.items()
+        if statistics.is_firm_label(label)
+        or not {row - 1, row + 1}.isdisjoint(labelled)
+        or any(each.lower() in label.lower().split() for each in cells.headings)  # Max life
+    }
 
 
 def _unlabelled_last(
@@ -84,22 +104,27 @@ def _unlabelled_last(
     if not any(len(each) > 3 and each.null_count() == 1 and each[-1] is None for each in labels):
         return None
     last = len(cells.columns[0]) - 1
-    statistics: dict[str, Statistic] = {"total": np.sum, "average": np.mean}
     found = (
-        name for name, each in statistics.items() if _sums_up(each, figures, last, np.arange(last))
+        label
+        for label, each in (("total", np.sum), ("average", np.mean))
+        if _sums_up(each, figures, last, np.arange(last))
     )
     return next(found, None)
 
 
-def _unusable(inputs: Mapping[str, pl.Series], faults: Sequence[Fault], is_data: Mask) -> Mask:
-    """The rows with a bad value, or with a gap in a column that every other row fills."""
-    unusable = np.zeros(is_data.size, bool)
+def _unusable(
+    inputs: Mapping[str, pl.Series], faults: Sequence[Fault], is_data: Mask, pooled: bool
+) -> Mask:
+    """The rows with a bad value, or with gaps in the columns that every other row fills.
+
+    In a list of requirements a gap means a default, so it takes gaps in half of those columns.
+    """
+    gaps = [each.is_null().to_numpy() for each in inputs.values()] * bool(is_data.any())
+    telling = [each for each in gaps if not each[is_data].any()]
+    least = 1 if pooled else max(1, len(telling) / 2)
+    unusable: Mask = sum(telling, np.zeros(is_data.size)) >= least
     for each in faults:
         unusable[each.rows] = True
-    for values in inputs.values():
-        gaps = values.is_null().to_numpy()
-        if is_data.any() and not gaps[is_data].any():
-            unusable |= gaps
     return unusable
 
 
@@ -119,21 +144,19 @@ def _sums_up(statistic: Statistic, figures: list[Floats], row: int, span: np.nda
             continue
         decimals = len(np.format_float_positional(values[row], 12, trim="-").partition(".")[2])
         exact = float(statistic(covered))
-        if abs(values[row] - exact) > min(0.51 * 10.0**-decimals, 0.02 * abs(exact)) + 1e-12 * abs(
-            exact
-        ):
+        rounding = min(0.51 * 10.0**-decimals, 0.02 * abs(exact)) + 1e-12 * abs(exact)
+        if abs(values[row] - exact) > rounding:
             return False
         telling |= bool((covered != values[row]).any())
     return telling
 
 
-def _refuse_unproved(labelled: dict[int, str], is_data: Mask, dropped: Mask, cells: Cells) -> None:
+def _refuse_unproved(labelled: Mapping[int, str], kept_at_foot: Mask, cells: Cells) -> None:
     """A `Total` under the last unit is hardly one more unit, even if it does not add up."""
-    names, doubtful = [*labelled.values()], np.zeros(is_data.size, bool)
+    names, doubtful = [*labelled.values()], np.zeros(kept_at_foot.size, bool)
     for row, label in labelled.items():
-        is_last = is_data.any() and not is_data[row:].any()
-        is_sum_or_mean = is_bare_label(label) and statistic_named(label) in (np.sum, np.mean)
-        doubtful[row] = is_last and is_sum_or_mean and names.count(label) == 1 and not dropped[row]
+        is_sum = statistics.is_bare_label(label) and statistic_named(label) in (np.sum, np.mean)
+        doubtful[row] = kept_at_foot[row] and is_sum and names.count(label) == 1
     cause = (
         "it is labelled as a summary, but its figures are not those of the rows above. "
         "If it is one, remove it. If it is data, change its label."

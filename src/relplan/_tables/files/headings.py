@@ -35,6 +35,11 @@ class Known:
             letters_of, self.choices
         )
 
+    def is_main_name(self, cell: str) -> bool:
+        """Not `time` in `fixed`, say, which heads a column in many a sheet that is no list."""
+        column = by_name(cell[:_MOST_CHARACTERS], self.columns).column
+        return self.is_name(cell) and not (column and column.restates)
+
     def knows(self, cell: str) -> bool:
         if self.is_name(cell):
             return True
@@ -74,7 +79,10 @@ def best_heading_row(rows: Sequence[Sequence[str]], known: Known) -> HeadingRow 
         words = {each for each in cells if not _NUMBER.match(each)}
         above_numbers = has_number(below) and len(below) <= len(rows[index])
         merit = Merit(
-            sum(map(known.knows, words)), above_numbers, sum(map(known.is_name, words)), len(cells)
+            sum(map(known.knows, words)),
+            above_numbers,
+            sum(map(known.is_main_name, words)),
+            len(cells),
         )
         # A row of data, such as `50,Failed`, may hold one word that is also a heading.
         if has_number(cells) and merit.known < 2:
