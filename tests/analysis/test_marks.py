@@ -20,6 +20,8 @@ def fit(heading, marks):
             "S",
         ),
         ("State F or S|Result", "Failed", "Survived"),
+        ("category|Status", "F", "Still running"),
+        ("Not failed", 0, 1),
         ("Censoring|censored", "Exact", "Right"),
         ("event|Fail|Failed (1/0)|Status (1 = failed, 0 = censored)|cens (0=suspended)", 1, 0),
         ("Censored|is_censored|Right censored|Suspension|Censor (censored=1)", 0, 1),
@@ -73,3 +75,40 @@ def test_a_failure_at_time_zero_is_refused():
 def test_unit_numbers_under_sample_are_explained():
     with pytest.raises(relplan.InputError, match="--column 'Sample='"):
         fit("Sample", [1, 2, 3, 4])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("#", [1, 2, 3, 4]),
+        ("No.", [7, 8, 9, 10]),
+        ("Weight", [2.3, 2.1, 2, 2.2]),
+        ("Subset ID", ["crack", "wear", None, "wear"]),
+    ],
+)
+def test_a_label_neither_counts_nor_splits_the_units(heading, cells):
+    assert fit(heading, cells).samples == relplan.evidence(LIVES, goal=40).samples
+
+
+def test_serial_numbers_under_units_are_not_taken_for_counts():
+    with pytest.raises(relplan.InputError, match="'Units=count'"):
+        fit("Units", [1, 2, 3, 4])
+
+
+def test_a_suspension_in_the_notes_is_pointed_out():
+    (warning,) = fit("Remarks", ["cracked", "leaked", "seized", "suspended at the end"]).warnings
+    assert "'Remarks' was not read" in warning
+
+
+def test_suspensions_listed_beside_the_failures_are_not_left_out():
+    with pytest.raises(relplan.InputError, match="Give each life a row"):
+        fit("Suspension times", [90, 95, None, None])
+
+
+def test_the_start_of_an_interval_is_not_dropped_in_silence():
+    assert "overstated" in fit("Last Inspected (h)", [0, 50, 65, 80]).warnings[-1]
+
+
+def test_units_that_all_passed_are_not_fitted_as_failures():
+    with pytest.raises(relplan.InputError, match="at least two failures"):
+        fit("Result", ["OK"] * 4)

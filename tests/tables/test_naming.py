@@ -120,6 +120,17 @@ def offers(message):
             "Consumer's risk=beta|Consumer's risk=",
         ),
         ("evidence --goal 1", ("time,n", "5,2", "6,3"), "n=count|n=n|n="),
+        (
+            "evidence --goal 1",
+            ("Hours,Failures", "5,1", "6,1", "7,0"),
+            "Failures=failed|Failures=suspended|Failures=count|Failures=",
+        ),
+        (
+            "dispersion",
+            ("Batches,n,failures", "101,50,2", "103,50,5", "107,50,0"),
+            "Batches=lots|Batches=",
+        ),
+        ("dispersion", ("Lots,n,failures", "11,50,2", "12,50,5", "13,50,0"), "Lots=lots|Lots="),
         ("dispersion", ("n,count", "50,2", "50,3", "50,9"), "count=failures|count=lots|count="),
         (
             "dispersion",
@@ -196,6 +207,8 @@ def test_columns_that_do_not_fit_together_are_refused(lines, cause, written):
         ),
         ("fixed", {"AQL": "2", "LTPD": "10", "Test hours": "500", "Units": "hours", "Qty": "900"}),
         ("fixed", {"Slope (deg)": "3", "Confidence": "90"}),
+        ("fixed", {"Tested": "12.03.2024", "Inspected": "3 Jan", "Supplier risk": "2"}),
+        ("mtbf", {"Confidence": "very high"}),
         ("group", {"time": "12:30", "group": "2"}),
         ("blife", {"Reliability": "high"}),
         ("blife", {"reliability": "90", "Hours": "8"}),
@@ -238,6 +251,28 @@ def test_a_setting_above_the_headings_is_not_dropped_in_silence(written, caplog)
         "Warning: Row 1 gives 'Dispersion' as 0.006",
         "Warning: Row 2 gives 'Alpha' as 5%",
     ]
+
+
+@pytest.mark.parametrize("gap", ["\xa0", "\u202f", "\u2009", "\u2019"])
+def test_grouped_digits_do_not_hide_a_column(gap, written):
+    path = written("r0;r1;Test hours;Rated hours", f"0,98;0,9;1{gap}500;2{gap}000")
+    assert relplan.solve("fixed", path)["time_ratio"][0] == 0.75
+
+
+def test_times_beside_their_rounded_ratio_stay_labels(written):
+    solved = relplan.solve("fixed", written("r0,r1,time_ratio,Life,Time", ".98,.9,.67,1500,1000"))
+    assert solved.select("Life", "Time", "n").row(0) == ("1500", "1000", 97)
+
+
+def test_an_audit_keeps_the_users_own_verdict(written):
+    judged = relplan.audit("fixed", written("r0,r1,n,k,Verdict", ".98,.9,65,3,approved"))
+    assert judged.select("Verdict", "verdict").row(0) == ("approved", "optimal")
+
+
+@pytest.mark.parametrize("label", ["Lot #", "Lot#", "Lot:", "Lot no."])
+def test_lot_numbers_are_labels_however_punctuated(label):
+    rows = {label: [1, 2, 3], "N tested": 50, "Total defective": [2, 9, 0]}
+    assert relplan.dispersion(rows).units == 150
 
 
 def _plans(function, family):

@@ -59,7 +59,9 @@ def _terms(family: Family) -> Audit:
 def read_plans(family: Family, rows: Any, choices: object) -> Table:
     """The `best_` columns and the verdict of an earlier audit are replaced, and need no warning."""
     terms = _terms(family)
-    earlier = [replace(VERDICT, name=name) for name in (*_best_names(terms), VERDICT.name)]
+    earlier = [
+        replace(VERDICT, name=name, exact=True) for name in (*_best_names(terms), VERDICT.name)
+    ]
     table = read_requirements(family, rows, choices, thread_count(None), earlier)
     if absent := [family.inputs[name] for name in _plan_names(terms) if name not in table.inputs]:
         lines = [needs([column.name], column.help) for column in absent]

@@ -16,8 +16,12 @@ _LEAST_LOTS = 3
 
 
 def _are_counts(contents: Contents) -> bool:
-    """Numbers that go up one by one are the lots' own."""
-    return len(contents.numbers) < 5 or {*np.diff(contents.numbers)} != {1}
+    """Numbers that go up one by one are the lots' own. A few small ones may do so by chance."""
+    return not contents.are_serial or (len(contents.numbers) < 5 and contents.numbers[0] < 10)
+
+
+def _do_not_rise(contents: Contents) -> bool:
+    return len(contents.numbers) < 3 or not (np.diff(contents.numbers) > 0).all()
 
 
 _COLUMNS = (
@@ -44,7 +48,8 @@ _COLUMNS = (
                 "failure, failed, fails, fail, units failed, defectives, defective, d, np, "
                 "defective units, rejects, rejected, units rejected, nonconforming, "
                 "non conforming, nonconforming units, bad, nok, ng, failures found, "
-                "defectives found"
+                "defectives found, n failed, n defective, total failed, total failures, "
+                "total defective, total defectives, total rejected, total rejects"
             ),
             perhaps("count, defects, nonconformities, k, r, x, y, c, events"),
         ),
@@ -56,9 +61,10 @@ _COLUMNS = (
         kind=int,
         default=1,
         senses=(
-            called("lots, batches", when=_are_counts),
-            called("frequency, freq, lot count"),
-            perhaps("count, weight"),
+            called("lots", when=_are_counts),
+            called("batches", when=_do_not_rise),
+            called("frequency, freq"),
+            perhaps("count, weight, lot count"),
         ),
     ),
 )

@@ -26,7 +26,7 @@ _WORDS = {
         *("s", "susp", "suspend", "suspended", "suspension", "c", "cens", "censor", "censored"),
         *("right", "right censored", "right-censored", "rc", "survived", "survivor", "surviving"),
         *("alive", "running", "runout", "run-out", "run out", "unfailed", "not failed"),
-        *("no failure", "p", "pass", "passed", "ok"),
+        *("still running", "in service", "did not fail", "no failure", "p", "pass", "passed", "ok"),
     ),
 }
 _OTHER = {"failed": "suspended", "suspended": "failed"}
@@ -34,7 +34,10 @@ _MARKS = (*_YES, *_NO, *_WORDS["failed"], *_WORDS["suspended"])
 
 _HEADINGS = {
     "failed": "failed, fail, failure, event, broken, dead, died, uncensored, event observed",
-    "suspended": "suspended, suspension, susp, censored, right censored, survived, runout, run out",
+    "suspended": (
+        "suspended, suspension, susp, censored, right censored, survived, runout, run out, "
+        "not failed, unfailed, suspension time, suspension times"
+    ),
 }
 _PLAIN = ("{}", "is {}", "has {}", "{} flag", "{} indicator", "{} status")
 _NEUTRAL = (
@@ -43,7 +46,10 @@ _NEUTRAL = (
     "censor indicator, censor code, censoring code, censor flag, censoring type, censoring status, "
     "event type, unit status"
 )
-_VAGUE = "c, type, result, outcome, indicator, delta, pass fail, condition"
+_VAGUE = (
+    "c, e, type, category, result, outcome, indicator, delta, observed, pass fail, "
+    "condition, failures, no failed, qty failed"
+)
 
 
 def _meaning_of_yes(heading: str, by_heading: str | None) -> str | None:
@@ -91,6 +97,7 @@ def _column(name: str, help: str) -> Column:
         kind=str,
         choices=_MARKS,
         choices_text="1, 0, yes, no, true, false, F, S, C, failed, suspended, censored",
+        caution="Give each life a row, with its mark. A column count says how many were alike.",
         senses=(*plain, _sense(name, _NEUTRAL, None), _sense(name, _VAGUE, None, vague=True)),
     )
 

@@ -17,6 +17,7 @@ from relplan._model.block import Floats, Mask
 from relplan._model.columns import Column
 from relplan._model.errors import InputError
 from relplan._model.senses import Contents, called, perhaps
+from relplan._model.vocabulary import parsed_heading
 from relplan._tables.intake import Table, read_pooled
 from relplan._tables.naming.doubts import needs
 from relplan._tables.naming.readings import column_flag, headings_found
@@ -24,10 +25,19 @@ from relplan._tables.problems import fault, refuse_rows
 
 _MOST_UNITS = 10**7
 _SUMMARY = ("n", "shape", "b_life")
+_INTERVAL_STARTS = {"last inspected", "last inspection", "start", "start time", "left", "lower"}
 
 
 def _beside_summary(contents: Contents) -> bool:
     return not {"shape", "b_life"}.isdisjoint(contents.beside) or not contents.first
+
+
+def _are_few(contents: Contents) -> bool:
+    return contents.are_whole and max(contents.numbers, default=0) < 10
+
+
+def _are_no_counts(contents: Contents) -> bool:
+    return contents.are_serial or not contents.are_whole
 
 
 _LIFE = Column(
@@ -41,18 +51,13 @@ _LIFE = Column(
             "hours to failure, failure times, time to event, survival time, test time, test hours, "
             "operating time, operating hours, run time, runtime, running hours, service hours, "
             "time in service, fatigue life, end time, state end time, time to f or s, "
-            "time to failure or suspension, age at failure, distance"
+            "time to failure or suspension, age at failure, distance, time failed"
         ),
+        perhaps("failures", unless=_are_few),
     ),
 )
 COLUMNS = (
-    Column(
-        "sample",
-        "The sample's name",
-        kind=str,
-        default="one",
-        senses=(called("subset id, subset"),),
-    ),
+    Column("sample", "The sample's name", kind=str, default="one"),
     _LIFE,
     Column("time", "A unit's life", _LIFE.within, timed=True, in_place_of=("life",)),
     marks.FAILED,
@@ -64,8 +69,10 @@ COLUMNS = (
         kind=int,
         default=1,
         senses=(
-            called("qty, frequency, freq, counts, number in state, units, number in group"),
-            perhaps("number, weight, weights, failures, no failed, failure count, qty failed"),
+            called("qty, frequency, freq, counts, number in state, number in group"),
+            called("units, number of events", when=lambda contents: not contents.are_serial),
+            perhaps("number, weight, weights", unless=_are_no_counts),
+            perhaps("failures, no failed, failure count, qty failed"),
             perhaps("n", unless=_beside_summary),
         ),
     ),
@@ -132,7 +139,17 @@ def read_samples(data: Any, fraction: float, choices: object) -> tuple[list[Fit]
         )
     rows = rows._replace(counts=np.where(untested, 0, rows.counts))
     fits = [_fit_of(name, rows, own, fraction) for name, own in members]
-    return fits, [*table.warnings, *warnings]
+    return fits, [*table.warnings, *_interval_warnings(table), *warnings]
+
+
+def _interval_warnings(table: Table) -> list[str]:
+    """Failures found at inspections came before the times given, so the fit would flatter them."""
+    return [
+        f"The column {heading!r} was not read. If it starts the interval in which a unit failed, "
+        "the lives are overstated: relplan takes each failure to be at the very time given."
+        for heading in (each.heading for each in table.readings if each.is_unread)
+        if " ".join(parsed_heading(heading).words) in _INTERVAL_STARTS
+    ]
 
 
 def _checked_rows(table: Table) -> _Rows:

@@ -1,13 +1,17 @@
 """How a column declares the words of the trade that stand for it."""
 
+import itertools
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 _QUANTITY = re.compile(
-    r"[$€£~<>=\s]*([+-]?(?:\d[\d ']*(?:[.,]\d+)*[.,]?|[.,]\d+)(?:e[+-]?\d{1,3})?)"
+    r"[$€£~<>=\s]*([+-]?(?:\d[\d\s'\u2019]*(?:[.,]\d+)*[.,]?|[.,]\d+)(?:e[+-]?\d{1,3})?)"
     r"\s*(%|[a-z]{1,10})?"
+)
+_DATE = re.compile(
+    r"\d\d?\.\d\d?\.\d{2,4}|\d\d? ?(jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)\w*"
 )
 
 
@@ -33,11 +37,22 @@ class Contents:
     def numbers(self) -> list[float]:
         """Roughly, the first cells that hold a quantity, such as `0,98`, `98%` or `500 h`."""
         numbers = []
-        for match in filter(None, map(_QUANTITY.fullmatch, self.first)):
-            digits = re.sub("[ ']", "", match[1]).replace(",", ".")
+        undated = (each for each in self.first if not _DATE.fullmatch(each))
+        for match in filter(None, map(_QUANTITY.fullmatch, undated)):
+            digits = re.sub(r"[\s'\u2019]", "", match[1]).replace(",", ".")
             number = float(digits.replace(".", "") if digits.count(".") > 1 else digits)
             numbers.append(number / 100 if self.percent or match[2] == "%" else number)
         return numbers
+
+    @property
+    def are_whole(self) -> bool:
+        return all(number % 1 == 0 for number in self.numbers)
+
+    @property
+    def are_serial(self) -> bool:
+        """Whether three numbers or more go up one by one, as those that name units or lots do."""
+        steps = {after - before for before, after in itertools.pairwise(self.numbers)}
+        return len(self.numbers) > 2 and steps == {1}
 
 
 Test = Callable[[Contents], bool]

@@ -26,8 +26,10 @@ def _are_slopes(contents: Contents) -> bool:
     return not _are_risks(contents)
 
 
-def _are_whole(contents: Contents) -> bool:
-    return all(number % 1 == 0 for number in contents.numbers)
+def _are_ratings(contents: Contents) -> bool:
+    """A buyer's `Supplier risk` of 1 to 5 is no probability."""
+    is_commercial = any(word in contents.heading.lower() for word in ("supplier", "customer"))
+    return is_commercial and bool(contents.numbers) and {*contents.numbers} <= {1, 2, 3, 4, 5}
 
 
 def _are_percentages(contents: Contents) -> bool:
@@ -43,7 +45,7 @@ def _risk_limit(name: str, party: str, headings: str, default: float) -> Column:
         default=default,
         senses=(
             called(f"{name} risk, {name} limit, {party} risk limit, max {party} risk, {headings}"),
-            called(f"{party} risk", when=_holds_limits),
+            called(f"{party} risk", when=_holds_limits, unless=_are_ratings),
         ),
     )
 
@@ -150,7 +152,7 @@ K = Column(
             "max allowed failures, acceptable failures, allowed defectives, allowed defects, "
             "allowed rejects"
         ),
-        called("c", when=_are_whole, unless=lambda contents: not _are_whole(contents)),
+        called("c", unless=lambda contents: not contents.are_whole),
     ),
 )
 FAILURES_SEEN = replace(K, senses=(*K.senses, called("failures, observed failures")))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from relplan._model.columns import Column
 from relplan._model.senses import Contents
-from relplan._model.spelling import is_misspelt, is_near, normal_name
+from relplan._model.spelling import is_misspelt, is_near
 from relplan._model.vocabulary import meanings, own_words, parsed_heading
 from relplan._tables.naming.contents import contents_of
 from relplan._tables.naming.entries import Entry, is_solved, open_inputs
@@ -75,7 +75,7 @@ def _fits(column: Column, contents: Contents) -> bool:
 
 def _misspelt(contents: Contents, still_open: list[Column]) -> list[Column]:
     """The inputs that a heading is too like for a default to stand in for them."""
-    words = normal_name(re.sub(r"[(\[].*", "", contents.heading[:80])).strip("_").split("_")
+    words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", contents.heading[:80].lower()))
     core = "_".join(word for word in words if word not in _QUALIFIERS)
     if core in _LABELS:
         return []

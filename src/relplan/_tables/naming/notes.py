@@ -40,7 +40,13 @@ def unread_warning(
     unread: Mapping[str, pl.Series], inputs: Mapping[str, pl.Series], columns: Collection[Column]
 ) -> str | None:
     """If a default stands in while a column that could have held the input went unread."""
-    telling = [name for name, cells in unread.items() if _could_matter(name, cells, columns)]
+    given = settled(columns, inputs)
+    absent = [each for each in columns if each.name not in given]
+    telling = [
+        name
+        for name, cells in unread.items()
+        if _could_matter(name, cells, columns) or _remarks_on_marks(name, cells, absent)
+    ]
     defaults = _defaults_used(inputs, columns) if telling else {}
     if not defaults:
         return None
@@ -95,6 +101,15 @@ def _could_matter(heading: str, cells: pl.Series, columns: Collection[Column]) -
     if any(len(word) > 1 and word in column.choices for column in taken for word in words):
         return True
     return any("yes" in column.choices for column in taken) and _is_two_way(contents, cells)
+
+
+def _remarks_on_marks(heading: str, cells: pl.Series, absent: Collection[Column]) -> bool:
+    """Whether notes, such as "suspended at end of test", may say what no column of marks does."""
+    marks = {word for each in absent if "yes" in each.choices for word in each.choices}
+    if not marks:
+        return False
+    phrases = "|".join(re.escape(word) for word in marks - _MARKS if len(word) > 3)
+    return any(re.search(rf"\b({phrases})\b", each) for each in contents_of(heading, cells).words)
 
 
 def _is_two_way(contents: Contents, cells: pl.Series) -> bool:

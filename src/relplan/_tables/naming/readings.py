@@ -48,7 +48,7 @@ def by_name(heading: str, columns: Collection[Column]) -> Reading:
     """The column whose name the heading is, apart from case, spacing and a percent sign."""
     name, percent = re.subn(r"_?[(\[]?(in_)?%[)\]]?$", "", normal_name(heading))
     letters = name.replace("_", "")
-    for column in columns:
+    for column in (each for each in columns if not each.exact or each.name == heading):
         if column.name.replace("_", "") == letters and (not percent or column.kind is float):
             return Reading(heading, column, "percent" if percent else None)
     return Reading(heading)
