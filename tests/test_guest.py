@@ -103,14 +103,14 @@ def test_the_cache_is_used_but_never_stale_or_fatal(tmp_path):
 def test_the_lanes_are_vector_code_and_an_old_processor_gets_the_same_plans(tmp_path):
     script = """
     import sys, numpy as np, relplan
-    from relplan_kernels.fixed import jumps, lanes
+    from relplan_kernels.fixed import jumps
     from relplan_kernels.laws import lifetimes
     rng = np.random.default_rng(0)
     rows = {"r1": rng.uniform(0.5, 0.99, 5000), "dispersion": rng.uniform(0, 0.002, 5000)}
     rows |= {"r0": 1 - (1 - rows["r1"]) / rng.uniform(2, 9, 5000), "time_ratio": 0.9, "shape": 2}
     relplan.solve("fixed", rows, threads=1).write_parquet(sys.argv[1])
     if len(sys.argv) > 2:
-        for kernel in (jumps._round, lanes._step_all, lifetimes._age_weibull):
+        for kernel in (jumps.jumps_rows, lifetimes.aged_weibull_rows):
             assert "divpd" in kernel.inspect_asm(kernel.signatures[0]), kernel
     """
     oldest = {
@@ -124,3 +124,35 @@ def test_the_lanes_are_vector_code_and_an_old_processor_gets_the_same_plans(tmp_
     ):
         assert done.returncode == 0, done.stderr
     assert_same_plans(pl.read_parquet(tmp_path / "old"), pl.read_parquet(tmp_path / "here"))
+
+
+def test_each_kind_of_processor_has_a_cache_folder_of_its_own():
+    script = "from relplan_kernels import cache; print(cache.FOLDER)"
+    other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    here, again, there = (python(script, env=os.environ | more).stdout for more in ({}, {}, other))
+    assert "" != here == again != there
+
+
+def test_it_runs_if_numba_has_moved_its_private_classes(tmp_path):
+    moved = "from numba.core import caching; del caching.InTreeCacheLocator\n"
+    done = python(moved + TAIL, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert (done.stdout, list(tmp_path.iterdir())) == ("0.25\n", [])
+
+
+def test_after_the_compile_command_no_kind_of_work_compiles(cli):
+    done = cli("compile")
+    assert (done.status, "Kernel 1 of" in done.err, "kernels are in" in done.err) == (0, True, True)
+    script = """
+    import sys, pathlib, numpy as np, relplan
+    from relplan_kernels.jit import KERNELS
+    for grid in pathlib.Path(sys.argv[1]).rglob("*.toml"):
+        relplan.table(grid)
+    lots = {"r0": np.linspace(0.95, 0.99, 300), "r1": 0.9}
+    relplan.solve("fixed", lots | {"n": [None, 90] * 150, "dispersion_max": 0.001})
+    relplan.solve("optimal", lots | {"unit_cost": 1, "time_cost": 9, "k": [None, 0] * 150})
+    relplan.fixed(r0=0.98, r1=0.9, time_ratio=2)
+    print(sum(bool(each.signatures) for each in KERNELS))
+    print(sum(bool(each.stats.cache_misses) for each in KERNELS))
+    """
+    used, compiled = map(int, python(script, ROOT / "tables").stdout.split())
+    assert (used > 18, compiled) == (True, 0)

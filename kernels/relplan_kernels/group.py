@@ -2,49 +2,77 @@
 
 import math
 
-import numpy as np
-
-from relplan_kernels.jit import kernel, merged
+from relplan_kernels.jit import inlined, kernel, scalar
 from relplan_kernels.laws import Shares
+from relplan_kernels.laws.elementary import ceil
 from relplan_kernels.laws.inverse import least_k
 from relplan_kernels.laws.special import log_share
-from relplan_kernels.laws.urn import Urn, tails
-from relplan_kernels.rows import INFEASIBLE, OK, OVER_LIMIT, TIE, Flag, Floats, over_rows, unstacked
+from relplan_kernels.laws.urn import Urn, one_more_failure, tails
+from relplan_kernels.rows import (
+    INFEASIBLE,
+    OK,
+    OVER_LIMIT,
+    TIE,
+    Flag,
+    Floats,
+    Table,
+    over_rows,
+    unstacked,
+)
+
+_MOST_STEPS = 32
 
 
-@merged
-def _log_pass(k: float, size: float, urn: Urn) -> float:
-    """log P(one tester passes)."""
-    lower, upper, _ = tails(k, size, urn)
+@inlined
+def _log_pass(lower: float, upper: float) -> float:
+    """log P(one tester passes), from its two tails."""
     return log_share(lower, upper) if upper > 0.01 else math.log1p(-upper)
 
 
-@merged
+@inlined
+def _next_k(k: float, size: float, good: Urn, upper: float, at_k: float, risk: float) -> float:
+    """A larger k, up to the least at which a tester keeps `risk`: by taking off terms."""
+    enough = risk * (1.0 + 1e-9) + 1e-10 * upper
+    for _ in range(_MOST_STEPS):
+        at_k *= one_more_failure(k, size - k, good)
+        k, upper = k + 1.0, upper - at_k
+        if not upper > enough or k == size:
+            return k
+    return least_k(size, good, risk, k)
+
+
+@scalar
 def _fewest_groups(
     size: float, good: Urn, bad: Urn, alpha: float, beta: float, most: float
-) -> tuple[float, float, float]:
-    """status, groups and k.
+) -> tuple[float, float, float, float, float]:
+    """status, groups, k, and the producer's and the consumer's risks.
 
     The groups that the consumer needs rise with k, and the k that the producer needs rises with
     the groups. Raising each in turn to what the other needs ends at the least pair.
     """
-    k = 0.0
+    k, log_alpha, log_beta, status = 0.0, math.log1p(-alpha), math.log(beta * TIE), INFEASIBLE
     while k < size:
-        groups = max(1.0, np.ceil(math.log(beta * TIE) / -abs(_log_pass(k, size, bad))))
+        lower, upper, _ = tails(k, size, bad)
+        log_bad = _log_pass(lower, upper)
+        groups = max(1.0, ceil(log_beta / -abs(log_bad)))
         if groups > 1e15:
             # Rounding the groups up no longer matters, and k = size - 1 tells the lots apart best.
-            hopeless = (good[0] / bad[0]) ** size > math.log1p(-alpha) / math.log(beta)
-            return (INFEASIBLE if hopeless else OVER_LIMIT), math.nan, math.nan
-        if -math.expm1(groups * _log_pass(k, size, good)) <= alpha * TIE:
-            return (OK if groups <= most else OVER_LIMIT), groups, k
-        k = least_k(size, good, -math.expm1(math.log1p(-alpha) / groups), k)
-    return INFEASIBLE, math.nan, math.nan
+            hopeless = (good[0] / bad[0]) ** size > log_alpha / log_beta
+            status = INFEASIBLE if hopeless else OVER_LIMIT
+            break
+        lower, upper, at_k = tails(k, size, good)
+        producer = 0.0 - math.expm1(groups * _log_pass(lower, upper))
+        if producer <= alpha * TIE:
+            status = OK if groups <= most else OVER_LIMIT
+            return status, groups, k, producer, math.exp(groups * log_bad)
+        k = _next_k(k, size, good, upper, at_k, -math.expm1(log_alpha / groups))
+    return status, math.nan, math.nan, math.nan, math.nan
 
 
 @kernel
 def fewest_groups_rows(
     stop: Flag,
-    out: Floats,
+    out: Table,
     size: Floats,
     p0: Floats,
     q0: Floats,
@@ -60,11 +88,11 @@ def fewest_groups_rows(
             return
         good, bad = (p0[i], q0[i], 0.0), (p1[i], q1[i], 0.0)
         answer = _fewest_groups(size[i], good, bad, alpha[i], beta[i], most[i])
-        out[0, i], out[1, i], out[2, i] = answer
+        out[0, i], out[1, i], out[2, i], out[3, i], out[4, i] = answer
 
 
 def fewest_groups(
     size: Floats, good: Shares, bad: Shares, alpha: Floats, beta: Floats, most: Floats
 ) -> list[Floats]:
-    """The status, groups and k of each row."""
-    return unstacked(over_rows(fewest_groups_rows, 3, size, *good, *bad, alpha, beta, most))
+    """The status, groups, k and the two risks of each row."""
+    return unstacked(over_rows(fewest_groups_rows, 5, size, *good, *bad, alpha, beta, most))

@@ -8,12 +8,16 @@ returns early once `stop[0]` is set, which is how Ctrl-C reaches compiled code.
 
 import threading
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Flag = NDArray[np.uint8]
+Table = Annotated[Floats, 2]
+Cube = Annotated[Floats, 3]
+"""In a kernel's signature, `Floats` is a column, and these are arrays of more dimensions."""
 
 OK, RISK_EXCEEDED, INFEASIBLE, OVER_LIMIT, INVALID = 0.0, 1.0, 2.0, 3.0, 4.0
 
@@ -23,7 +27,12 @@ UNDECIDED = -1.0
 TIE = 1.0 + 1e-12
 """A risk up to TIE times its limit counts as met, so that rounding cannot break an exact tie."""
 
-_thread = threading.local()
+
+class _Thread(threading.local):
+    stop: Flag = np.zeros(1, np.uint8)  # never set, for a thread that obeys no other
+
+
+_thread = _Thread()
 
 
 class Stopped(Exception):
@@ -47,19 +56,28 @@ def flat(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
     return column
 
 
+def flattened(*columns: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
+    """The shape to which columns broadcast, and each of them `flat`."""
+    shape = np.broadcast(*columns).shape
+    if shape:
+        return shape, [flat(column, shape) for column in columns]
+    row = np.array(columns, np.float64)[:, None]  # one plan: far quicker than an array for each
+    row.flags.writeable = False
+    return shape, [*row]
+
+
 def call(kernel: Callable[..., None], out: Floats, *arguments: object) -> None:
-    stop = getattr(_thread, "stop", None)
-    kernel(np.zeros(1, np.uint8) if stop is None else stop, out, *arguments)
-    if stop is not None and stop[0]:
+    kernel(_thread.stop, out, *arguments)
+    if _thread.stop[0]:
         raise Stopped
 
 
 def over_rows(kernel: Callable[..., None], results: int, *columns: ArrayLike) -> Floats:
     """Run a row kernel on columns that broadcast. The results are stacked on a first axis."""
-    together = np.broadcast(*columns)
-    out = np.empty((results, together.size))
-    call(kernel, out, *(flat(column, together.shape) for column in columns))
-    return out.reshape(results, *together.shape)
+    shape, flats = flattened(*columns)
+    out = np.empty((results, flats[0].size))
+    call(kernel, out, *flats)
+    return out.reshape(results, *shape)
 
 
 def one_result(kernel: Callable[..., None], *columns: ArrayLike) -> Floats:
@@ -68,5 +86,15 @@ def one_result(kernel: Callable[..., None], *columns: ArrayLike) -> Floats:
 
 
 def unstacked(results: Floats) -> list[Floats]:
-    """A view of each result. It is an array even if it has no dimensions."""
+    """A view of each result, which can be written to even if it has no dimensions."""
     return [results[place, ...] for place in range(len(results))]
+
+
+def some(mask: NDArray[np.bool_]) -> bool:
+    """`mask.any()`, which for the single value of one plan is twenty times slower."""
+    return bool(mask) if mask.ndim == 0 else bool(mask.any())
+
+
+def every(mask: NDArray[np.bool_]) -> bool:
+    """`mask.all()`, likewise."""
+    return bool(mask) if mask.ndim == 0 else bool(mask.all())

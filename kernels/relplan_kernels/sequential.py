@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relplan_kernels.jit import kernel, scalar
-from relplan_kernels.rows import TIE, Flag, Floats, over_rows, unstacked
+from relplan_kernels.laws.elementary import ceil, floor
+from relplan_kernels.rows import TIE, Flag, Floats, Table, over_rows, unstacked
 
 Lines = tuple[float, float, float, float, float]
 """The slope, the accept intercept, the reject intercept, k and the longest time."""
@@ -23,7 +24,7 @@ _MOST_MEAN = 8.0  # expected failures in one step of the evaluation
 _TERMS = 64  # enough Poisson terms for that mean, to 1e-35
 
 
-@kernel
+@scalar
 def outcome(accept: Floats, reject: Floats, mtbf: float) -> tuple[float, float, float]:
     """P(accept), P(reject) and the expected time, exactly.
 
@@ -80,34 +81,38 @@ def _outcome_of(lines: Lines, mtbf: float) -> tuple[float, float, float]:
 
 
 @scalar
-def _widened(lines: Lines, accepting: bool, mtbf: float, limit: float) -> Lines:
+def _widened(lines: Lines, accepting: bool, mtbf: float, limit: float, wald: float) -> Lines:
     """The lines with one intercept raised by the fewest steps that bring its risk within `limit`.
 
     The intercept stops where its line no longer matters.
     """
     slope, accept, reject, k, longest = lines
     low = np.rint((accept if accepting else reject) * STEPS_PER_MTBF) - 1.0
-    high = max(np.ceil((longest if accepting else slope * k) * STEPS_PER_MTBF), low + 1.0)
-    reach = 1.0
-    while True:
-        steps = high if high - low <= 1.0 else min(low + reach, np.floor(0.5 * (low + high)))
+    high = max(ceil((longest if accepting else slope * k) * STEPS_PER_MTBF), low + 1.0)
+    steps, last_steps, last_miss = low + 1.0, math.nan, math.nan
+    for attempt in range(1000):
         moved = steps / STEPS_PER_MTBF
         trial = (
             (slope, moved, reject, k, longest) if accepting else (slope, accept, moved, k, longest)
         )
-        if steps == high:
-            return trial
+        if high - low <= 1.0:
+            break
         passed, failed, _ = _outcome_of(trial, mtbf)
-        if (passed if accepting else failed) <= limit * TIE:
-            high = steps
-        else:
-            low, reach = steps, 8.0 * reach
+        miss = math.log((passed if accepting else failed) / (limit * TIE))
+        low, high = (steps, high) if miss > 0.0 else (low, steps)
+        # The log of the risk is nearly straight in the intercept. Wald's slope serves at first.
+        fall = (last_miss - miss) / (steps - last_steps) if attempt else wald / STEPS_PER_MTBF
+        last_steps, last_miss, steps = steps, miss, ceil(steps + miss / fall)
+        if not low <= steps <= high or (attempt > 6 and attempt % 2):
+            steps = floor(0.5 * (low + high))
+        steps = max(min(steps, high - 1.0), low + 1.0)
+    return trial
 
 
 @kernel
 def narrowest_lines_rows(
     stop: Flag,
-    out: Floats,
+    out: Table,
     slope: Floats,
     accept: Floats,
     reject: Floats,
@@ -126,12 +131,13 @@ def narrowest_lines_rows(
         free = math.isnan(accept[i]), math.isnan(reject[i])
         start = (1.0 / STEPS_PER_MTBF if free[0] else accept[i]), (0.0 if free[1] else reject[i])
         lines = slope[i], start[0], start[1], k[i], longest[i]
+        wald = 1.0 - 1.0 / discrimination[i]
         while not stop[0]:
             before = lines
             if free[0]:
-                lines = _widened(lines, free[0], 1.0, beta[i])
+                lines = _widened(lines, free[0], 1.0, beta[i], wald)
             if free[1]:
-                lines = _widened(lines, not free[1], discrimination[i], alpha[i])
+                lines = _widened(lines, not free[1], discrimination[i], alpha[i], wald)
             if lines == before:
                 break
         out[0, i], out[1, i] = lines[1], lines[2]
@@ -140,7 +146,7 @@ def narrowest_lines_rows(
 @kernel
 def outcome_rows(
     stop: Flag,
-    out: Floats,
+    out: Table,
     slope: Floats,
     accept: Floats,
     reject: Floats,

@@ -1,11 +1,17 @@
+import numba
 import numpy as np
 import pytest
 
 import relplan
-from relplan_kernels.sequential import outcome
+from relplan_kernels import sequential
 from support import assert_same_plans, close
 
 PLAN = {"min_mtbf": 100, "discrimination": 2, "alpha": 0.1, "beta": 0.1}
+
+
+@numba.njit
+def outcome(accept, reject, mtbf):
+    return sequential.outcome(accept, reject, mtbf)
 
 
 def test_a_standard_plan_exceeds_its_nominal_risks():

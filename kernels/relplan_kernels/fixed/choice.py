@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relplan_kernels.dimensions import side_by_side, varying
-from relplan_kernels.fixed import careful, jumps, lanes, staircases
-from relplan_kernels.rows import OK, UNDECIDED, Floats, call, over_rows, unstacked
+from relplan_kernels.fixed import careful, jumps, staircases
+from relplan_kernels.rows import OK, OVER_LIMIT, UNDECIDED, Floats, call, flat, over_rows, unstacked
 
 Urns = tuple[Floats, Floats, Floats]
 
@@ -37,8 +37,8 @@ class _Crossing(NamedTuple):
 def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Floats) -> Plans:
     """The smallest plan of each row, with n up to `most`. The urns share their d."""
     (p0, q0, d), (p1, q1, _) = good, bad
-    shape = np.broadcast(*good, *bad, alpha, beta, most).shape or (1,)
-    if math.prod(shape) < lanes.LANES:
+    shape = np.broadcast(*good, *bad, alpha, beta, most).shape
+    if math.prod(shape) < jumps.LANES:
         return first_plans(good, bad, alpha, beta, (1.0, 0.0), most)
     columns = p0, q0, p1, q1, d, alpha, np.broadcast_to(beta, shape)
     producer, consumer = (*good, alpha), (*bad, beta)
@@ -47,9 +47,8 @@ def smallest_plans(good: Urns, bad: Urns, alpha: Floats, beta: Floats, most: Flo
         _settle(out, jumps.jumps_rows, columns, least=jumps.LANES)
     else:
         out = over_rows(jumps.jumps_rows, len(Plans._fields), *columns)
-    _settle(out, lanes.lanes_rows, columns, least=lanes.LANES)
     plans = Plans(*unstacked(out))
-    _reopen_too_large(plans, most)
+    _apply_limit(plans, most)
     _settle(out, careful.smallest_plan_rows, (*good, *bad, alpha, beta, 1.0, 0.0, most), least=1)
     return plans
 
@@ -94,20 +93,23 @@ def _on_staircases(
         return side_by_side(columns, own, order).reshape(shared, -1, len(columns))
 
     rows = np.arange(float(math.prod(shape))).reshape(shape)
-    places = tuple(
-        rows[tuple(slice(None) if axis in group else 0 for axis in range(len(shape)))].flatten()
+    edges = (
+        rows[tuple(slice(None) if axis in group else 0 for axis in range(len(shape)))]
         for group in crossing
     )
+    places = tuple(flat(edge, edge.shape) for edge in edges)
     out = np.empty((len(Plans._fields), *shape))
     sides = side(producer, without=crossing.consumer), side(consumer, without=crossing.producer)
     call(staircases.crossed_rows, out.reshape(len(out), -1), *sides, places)
     return out
 
 
-def _reopen_too_large(plans: Plans, most: Floats) -> None:
-    """The fast kernels know no limit on n, nor whether a row past it is infeasible."""
+def _apply_limit(plans: Plans, most: Floats) -> None:
+    """The fast kernels know no limit on n."""
     if np.fmax.reduce(plans.n, axis=None) > most.min():
-        plans.status[(plans.status == OK) & (plans.n > most)] = UNDECIDED
+        too_large = (plans.status == OK) & (plans.n > most)
+        for result, value in zip(plans, (OVER_LIMIT, *[math.nan] * 4), strict=True):
+            np.putmask(result, too_large, value)
 
 
 def _settle(

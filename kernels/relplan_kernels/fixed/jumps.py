@@ -17,21 +17,22 @@ import math
 
 import numpy as np
 
-from relplan_kernels.fixed.careful import DRIFT, settled
+from relplan_kernels.fixed.answers import DRIFT, settled
 from relplan_kernels.jit import fused, inlined, kernel
 from relplan_kernels.laws.elementary import (
     exp_and_expm1,
-    log,
+    floor,
     log1p_over_x,
     log_of,
     twice_atanh_over_x,
 )
-from relplan_kernels.laws.special import stirling_series
-from relplan_kernels.rows import UNDECIDED, Flag, Floats
+from relplan_kernels.laws.guesses import rough_z
+from relplan_kernels.laws.special import short_stirling_series
+from relplan_kernels.rows import UNDECIDED, Flag, Floats, Table
 
 MOST_K = 24.0
 _MOST_ROUNDS = 64
-_MOST_P = 0.29  # above this n is small, and walking is faster
+_MOST_P = 0.29  # up to this, the series for the first term hold
 _MOST_D = 0.025  # up to this, three terms of Stirling's series are enough
 _LEAST_RISK = 1e-4  # the producer's risk is one less a sum here, so it must not be tiny
 
@@ -57,7 +58,7 @@ def _first_term(state: Floats, j: int, urn: int, sums: int) -> None:
     y = p * n * (total * good * over_all)
     power = n * (state[urn + _LOG_Q + j] - p * state[_SHARE + j])
     power += (good - 0.5 * d) * y * twice_atanh_over_x(y * d)
-    power += stirling_series(d * wide * over_all * total) - stirling_series(
+    power += short_stirling_series(d * wide * over_all * total) - short_stirling_series(
         d * wide * over_all * good
     )
     state[sums + _TERM + j] = max(power - state[urn + _ERROR + j], -600.0)
@@ -102,7 +103,7 @@ def _decide(state: Floats, j: int) -> None:
     # Newton's step, with each log x taken as 2 (x - 1) / (x + 1). After a rise it aims a little
     # low, since it is from below that a k is ruled out.
     aim = n + (consumer - beta) * (2.0 * consumer - drop) / ((consumer + beta) * drop)
-    aim = np.floor(aim * (0.995 if rises else 1.0))
+    aim = floor(aim * (0.995 if rises else 1.0))
     state[_N + j], state[_K + j] = (n + 1.0 if found else max(aim, k + 1.0)), k
     lost = (k > MOST_K) | (not aim < 1e9) | ((state[_N + j] == n) & (not rises))
     trusted = (state[_PROVED + j] > 0.0) & (producer > _LEAST_RISK)
@@ -142,14 +143,7 @@ def _round(state: Floats, lanes: int) -> None:
 def _prepare(state: Floats, j: int, urn: int) -> None:
     p, q, d = state[urn + _P + j], state[urn + _Q + j], state[_D + j]
     state[urn + _LOG_Q + j] = log_of(q, p)
-    state[urn + _ERROR + j] = stirling_series(d / q) - stirling_series(d)
-
-
-@inlined
-def _half_z(risk: float) -> float:
-    """Half the normal quantile above which a share `risk` lies, to 0.002 (Hastings)."""
-    t = math.sqrt(-2.0 * log(risk))
-    return 0.5 * (t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t)))
+    state[urn + _ERROR + j] = short_stirling_series(d / q) - short_stirling_series(d)
 
 
 @fused
@@ -159,22 +153,25 @@ def _start(state: Floats) -> None:
         _prepare(state, j, _GOOD)
         _prepare(state, j, _BAD)
     for j in range(LANES):
-        state[_N + j], state[_K + j] = _half_z(state[_ALPHA + j]), _half_z(state[_BETA + j])
+        state[_N + j], state[_K + j] = (
+            0.5 * rough_z(state[_ALPHA + j]),
+            0.5 * rough_z(state[_BETA + j]),
+        )
     for j in range(LANES):
         good_z, bad_z, p = state[_N + j], state[_K + j], state[_BAD + _P + j]
         ratio = math.sqrt(state[_BAD + _LOG_Q + j] / state[_GOOD + _LOG_Q + j])
         root = (bad_z + good_z * ratio) / (ratio - 1.0)
         count = root * root * (0.94 - 0.2 * p) * (1.0 + root * root * state[_D + j] / p)
-        k = min(max(np.floor(count) - 1.0, 0.0), MOST_K)
+        k = min(max(floor(count) - 1.0, 0.0), MOST_K)
         mean = (math.sqrt(k + 1.0) + bad_z) ** 2 + (bad_z * bad_z - 1.0) / 3.0
-        state[_N + j] = max(np.floor(0.5 * k - mean / state[_BAD + _LOG_Q + j]), k + 1.0)
+        state[_N + j] = max(floor(0.5 * k - mean / state[_BAD + _LOG_Q + j]), k + 1.0)
         state[_K + j], state[_PROVED + j] = k, 1.0 if k == 0.0 else 0.0
 
 
 @kernel
 def jumps_rows(
     stop: Flag,
-    out: Floats,
+    out: Table,
     p0: Floats,
     q0: Floats,
     p1: Floats,

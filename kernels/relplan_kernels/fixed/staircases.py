@@ -10,14 +10,14 @@ import math
 
 import numpy as np
 
-from relplan_kernels.fixed.careful import DRIFT, Answer, must_rise, no_plan, settled, step
+from relplan_kernels.fixed.answers import DRIFT, Answer, no_plan, settled
 from relplan_kernels.fixed.separation import crowded, lower_quantile
 from relplan_kernels.jit import inlined, kernel, scalar
-from relplan_kernels.laws.urn import Urn, mirrored, one_more_failure
-from relplan_kernels.rows import INFEASIBLE, OVER_LIMIT, UNDECIDED, Flag, Floats
+from relplan_kernels.laws.urn import Urn, mirrored, must_rise, one_more_failure, step
+from relplan_kernels.rows import INFEASIBLE, OVER_LIMIT, UNDECIDED, Cube, Flag, Floats, Table
 
-MOST_N = 32768
-MOST_K = 1024
+_STEPS_PER_ROW = 12  # a walk may be this long for each row that shares it
+_LONGEST_WALK = 4096
 _SUSPECT_K = 32  # from here on it pays to ask whether a plan exists at all
 _LEAST_P = 0.001  # below this the walk is long, and jumping is faster
 _UNKNOWN = -1  # the producer's k at an n that has not been reached, and at n = 0
@@ -35,14 +35,14 @@ def _next_producer_step(
 
 @scalar
 def _next_consumer_step(
-    k: float, n: float, at_k: float, risk: float, bad: Urn, beta: float
+    k: float, n: float, at_k: float, risk: float, bad: Urn, beta: float, most: int
 ) -> tuple[float, float, float]:
     """(n, P(X = k), risk) at the least n for k, from the same for k - 1."""
     if k > 0.0:
         at_k *= one_more_failure(k - 1.0, n - k + 1.0, bad)
         risk += at_k
     minus_risk = -risk
-    while -minus_risk > beta * (1.0 + DRIFT) and n < MOST_N:
+    while -minus_risk > beta * (1.0 + DRIFT) and n < most:
         at_k, minus_risk = step(n, k, at_k, minus_risk, bad, False)
         n += 1.0
     return n, at_k, -minus_risk
@@ -51,9 +51,9 @@ def _next_consumer_step(
 @kernel
 def crossed_rows(
     stop: Flag,
-    out: Floats,
-    producers: Floats,
-    consumers: Floats,
+    out: Table,
+    producers: Cube,
+    consumers: Cube,
     places: tuple[Floats, Floats, Floats],
 ) -> None:
     """The `Answer` for producers[s, i] against consumers[s, j], for each s, i and j.
@@ -62,9 +62,11 @@ def crossed_rows(
     j. A row that is too long or too close to call is UNDECIDED.
     """
     count = consumers.shape[1]
-    k_at, producer_risks = np.full(MOST_N + 1, _UNKNOWN, np.int32), np.empty(MOST_N)
+    most = min(_STEPS_PER_ROW * min(count, producers.shape[1]), _LONGEST_WALK)
+    most_k = min(most, 256)
+    k_at, producer_risks = np.full(most + 1, _UNKNOWN, np.int32), np.empty(most)
     # A consumer's staircase ends in n = 0, which sends a row that gets there to extend it.
-    n_at, consumer_risks = np.empty((MOST_K + 1, count), np.uint32), np.empty((MOST_K, count))
+    n_at, consumer_risks = np.empty((most_k + 1, count), np.uint32), np.empty((most_k, count))
     last_at_k, bad_quantile = np.empty(count), np.empty(count)
     for s in range(len(producers)):
         d = producers[s, 0, 2]
@@ -93,7 +95,7 @@ def crossed_rows(
                             risks = producer_risks[n], consumer_risks[k, j]
                             answer = settled(float(n), float(k), *risks, alpha, beta, float(n))
                         break
-                    if n >= MOST_N or k == MOST_K:
+                    if n >= most or k == most_k:
                         break
                     unasked = math.isnan(good_quantile) or math.isnan(bad_quantile[j])
                     if unasked and d > 1e-30 and (k >= _SUSPECT_K or crowded(good[0], bad[0], d)):
@@ -106,7 +108,7 @@ def crossed_rows(
                         last = (0.0, 1.0, 1.0)
                         if k:
                             last = float(n_at[k - 1, j]), last_at_k[j], consumer_risks[k - 1, j]
-                        following = _next_consumer_step(float(k), *last, bad, beta)
+                        following = _next_consumer_step(float(k), *last, bad, beta, most)
                         n_at[k, j], last_at_k[j], consumer_risks[k, j] = following
                         n_at[k + 1, j] = 0
                     else:

@@ -31,6 +31,20 @@ def tails(k: ArrayLike, n: ArrayLike, p: ArrayLike, q: ArrayLike, d: ArrayLike) 
     return Tails(*unstacked(over_rows(tails_rows, 3, k, n, p, q, d)))
 
 
+def worst_risk(
+    k: ArrayLike,
+    n: ArrayLike,
+    p: ArrayLike,
+    q: ArrayLike,
+    d: tuple[ArrayLike, ArrayLike],
+    failing: bool,
+) -> list[Floats]:
+    """The highest chance of failing, or of passing, over a range of d; and the d at which it is."""
+    from relplan_kernels.laws.ranges import worst_rows
+
+    return unstacked(over_rows(worst_rows, 2, k, n, p, q, *d, failing))
+
+
 def least_n(
     k: ArrayLike, p: ArrayLike, q: ArrayLike, d: ArrayLike, risk: ArrayLike, most: ArrayLike
 ) -> Floats:
@@ -81,7 +95,7 @@ def aged(dist: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> Sh
     """The shares (failed, surviving) at `ratio` times the age at which they are (p, q)."""
     from relplan_kernels.laws.lifetimes import aged
 
-    return Shares(*unstacked(aged(dist, shape, p, q, ratio)))
+    return Shares(*aged(dist, shape, p, q, ratio))
 
 
 def gamma_tails(a: ArrayLike, x: ArrayLike) -> Shares:

@@ -4,9 +4,12 @@ Each is within five units in the last place on its stated domain, and is uncheck
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from relplan_kernels.jit import inlined
@@ -29,6 +32,37 @@ def _recast(context: Any, value: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(result))
 
     return result(value), generate
+
+
+def _rounding(name: str) -> Callable[[float], float]:
+    """A float's floor or ceiling as a float. NumPy's do the same, but are slow to compile."""
+
+    def typed(context: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            rounding = builder.module.declare_intrinsic(
+                name, [arguments[0].type], ir.FunctionType(ir.DoubleType(), [ir.DoubleType()])
+            )
+            return builder.call(rounding, arguments)
+
+        return types.float64(types.float64), generate
+
+    return cast(Callable[[float], float], intrinsic(typed))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def on_stack(context: Any, size: Any) -> Any:
+    """A pointer to room for a constant number of floats, which lasts until its function returns."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        room = cgutils.alloca_once(builder, ir.ArrayType(ir.DoubleType(), size.literal_value))
+        return builder.bitcast(room, ir.DoubleType().as_pointer())
+
+    return (
+        (types.CPointer(types.float64)(size), generate) if isinstance(size, types.Literal) else None
+    )
+
+
+floor, ceil = _rounding("llvm.floor"), _rounding("llvm.ceil")
 
 
 @inlined
@@ -64,9 +98,9 @@ def log_of(p: float, q: float) -> float:
 
 @inlined
 def log1p_over_x(x: float) -> float:
-    """log(1 + x) / x for x >= 0. Dividing by the rounded x cancels the rounding (Kahan's trick)."""
+    """log(1 + x) / x for x > -1. Dividing by the rounded x cancels the rounding (Kahan's trick)."""
     rounded = 1.0 + x
-    return log(rounded) / (rounded - 1.0) if rounded > 1.0 else 1.0
+    return log(rounded) / (rounded - 1.0) if rounded != 1.0 else 1.0
 
 
 @inlined

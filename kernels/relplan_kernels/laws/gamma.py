@@ -7,7 +7,8 @@ the quantiles underflow. Against mpmath the relative error is below 1e-10 for sh
 
 import math
 
-from relplan_kernels.jit import kernel, scalar
+from relplan_kernels.jit import fused, kernel, scalar
+from relplan_kernels.laws.elementary import floor
 from relplan_kernels.laws.special import (
     LOG_ROOT_TWO_PI,
     deviance,
@@ -15,7 +16,7 @@ from relplan_kernels.laws.special import (
     normal_quantile,
     stirling_error,
 )
-from relplan_kernels.rows import Flag, Floats
+from relplan_kernels.rows import Flag, Floats, Table
 
 _SMALL_SHAPE = 16.0
 
@@ -28,7 +29,7 @@ def log_normaliser(a: float) -> float:
     return -stirling_error(a) - 0.5 * math.log(a) - LOG_ROOT_TWO_PI
 
 
-@scalar
+@fused
 def gamma_tails(a: float, x: float, log_x: float, normaliser: float) -> tuple[float, float, float]:
     """P(a, x), Q(a, x) and dP / d log x, by the power series or Legendre's continued fraction."""
     if x == math.inf:
@@ -36,11 +37,16 @@ def gamma_tails(a: float, x: float, log_x: float, normaliser: float) -> tuple[fl
     front = math.exp(normaliser + (a * log_x - x if a < _SMALL_SHAPE else -deviance(a, x, a - x)))
     if x < a + 1.0:
         total, term, j = 1.0, 1.0, a
-        while term > 1e-17 * total:
-            j += 1.0
-            term *= x / j
-            total += term
+        while term > 1e-17 * total:  # two terms to a division
+            share = x / ((j + 1.0) * (j + 2.0))
+            total, term, j = total + term * (share * (j + 2.0 + x)), term * (share * x), j + 2.0
         return front * total, 1.0 - front * total, a * front
+    if a == floor(a):  # the Poisson law's finite sum
+        total, term, j, over = 0.0, 1.0, a, 1.0 / x
+        while term > 1e-17 * total and j > 0.0:
+            term *= j * over
+            total, j = total + term, j - 1.0
+        return 1.0 - front * total, front * total, a * front
     # Steed's method, which adds up the differences between successive convergents.
     b, j = x + 1.0 - a, 0.0
     ratio = change = total = 1.0 / b
@@ -89,7 +95,7 @@ def gamma_log_quantile(a: float, p: float, q: float) -> float:
 
 
 @kernel
-def gamma_tails_rows(stop: Flag, out: Floats, a: Floats, x: Floats) -> None:
+def gamma_tails_rows(stop: Flag, out: Table, a: Floats, x: Floats) -> None:
     """P(a, x) and Q(a, x) for each row."""
     for i in range(a.size):
         if stop[0]:
@@ -98,7 +104,7 @@ def gamma_tails_rows(stop: Flag, out: Floats, a: Floats, x: Floats) -> None:
 
 
 @kernel
-def gamma_quantile_rows(stop: Flag, out: Floats, a: Floats, p: Floats, q: Floats) -> None:
+def gamma_quantile_rows(stop: Flag, out: Table, a: Floats, p: Floats, q: Floats) -> None:
     """The x with P(a, x) = p and Q(a, x) = q, for each row."""
     for i in range(a.size):
         if stop[0]:

@@ -2,12 +2,11 @@
 
 import math
 
-import numpy as np
-
 from relplan_kernels.jit import inlined, kernel, scalar
-from relplan_kernels.laws.special import normal_quantile
+from relplan_kernels.laws.elementary import ceil, log1p_over_x
+from relplan_kernels.laws.special import log_share, normal_quantile
 from relplan_kernels.laws.urn import Urn, tails
-from relplan_kernels.rows import TIE, Flag, Floats
+from relplan_kernels.rows import TIE, Flag, Floats, Table
 
 _NEWTON_STEPS = 8  # after these, every second step bisects, which bounds the worst case
 _MOST_LOG_ODDS = 700.0
@@ -18,7 +17,13 @@ def _next_probe(guess: float, low: float, high: float, step: int) -> float:
     """A whole number strictly between low and high: the guess, unless guessing has gone badly."""
     if not low - 1.0 < guess < 16.0 * (high + 1.0) or (step > _NEWTON_STEPS and step % 2 == 1):
         guess = min(0.5 * (low + high), 4.0 * (low + 2.0))
-    return min(max(np.ceil(guess), low + 1.0), high - 1.0)
+    return min(max(ceil(guess), low + 1.0), high - 1.0)
+
+
+@inlined
+def _stretched(units: float, waste: float) -> float:
+    """The units that do the work of so many, if lots vary: n units count as log(1 + n w) / w."""
+    return math.expm1(min(units * waste, 30.0)) / waste if waste > 1e-15 else units
 
 
 @scalar
@@ -33,9 +38,9 @@ def least_n(k: float, urn: Urn, risk: float, low: float, most: float) -> tuple[f
     spread = 1.0 / (9.0 * (k + 1.0))
     root = 1.0 - spread - normal_quantile(risk, 1.0 - risk) * math.sqrt(spread)
     guess = (k + 1.0) * root * root * root * ((p + q) / p - 0.5) + 0.5 * k
-    low, step = max(low, k), 0
+    guess, low, step = _stretched(guess, d / (k + 1.0)), max(low, k), 0
     while high - low > 1.0:
-        n = _next_probe(guess, low, high, step)
+        n = _next_probe(min(guess, high), low, high, step)
         lower, _, at_k = tails(k, n, urn)
         drop = at_k * (n - k) * (p + k * d) / (n * (q + (n - 1.0 - k) * d))  # from n - 1 to n
         if lower > limit:
@@ -44,7 +49,9 @@ def least_n(k: float, urn: Urn, risk: float, low: float, most: float) -> tuple[f
             high, found = n, lower
             if lower + drop > limit * (1.0 + 1e-9):
                 break
-        guess = n + math.log(lower / limit) / math.log(1.0 + drop / lower)
+        guess = n + _stretched(
+            math.log(lower / limit) / math.log(1.0 + drop / lower), d / (k + 1.0 + n * d)
+        )
         step += 1
     return max(high, min(low, most) + 1.0), found
 
@@ -78,13 +85,39 @@ def from_log_odds(x: float) -> tuple[float, float]:
 
 
 @inlined
-def _guess_log_odds(k: float, n: float, d: float, z: float) -> float:
-    """The beta quantile of Abramowitz and Stegun, 26.5.22, widened for the dispersion."""
+def _guess_log_odds(k: float, n: float, d: float, lower: float, upper: float) -> float:
+    """The beta quantile of Abramowitz and Stegun, 26.5.22, widened for the dispersion.
+
+    Where the lots' law is J-shaped, the sample is taken as smaller, as in `_stretched`.
+    """
+    waste = n * d / (k + 1.0)
+    shrunk = log1p_over_x(waste) if k == 0.0 or waste > 0.5 else 1.0
+    if k == 0.0:
+        return math.log(math.expm1(min(-log_share(lower, upper) / (n * shrunk), 600.0)))
+    d, z = d if shrunk == 1.0 else 0.0, normal_quantile(lower, upper)
     a, b = 1.0 / (2.0 * k + 1.0), 1.0 / (2.0 * (n - k) - 1.0)
     h, skew = 2.0 / (a + b), (z * z - 3.0) / 6.0
     width = math.sqrt((h + skew) * (1.0 + n * d / (1.0 + d))) / h
     shift = z * width - (b - a) * (skew + 5.0 / 6.0 - 2.0 / (3.0 * h))
-    return math.log((k + 1.0) / (n - k)) - 2.0 * min(max(shift, -4.0), 4.0)
+    return math.log((k + 1.0) / ((n - k) * shrunk)) - 2.0 * min(max(shift, -4.0), 4.0)
+
+
+@inlined
+def _clipped(factor: float) -> float:
+    return min(max(factor, 0.5), 2.0)
+
+
+@inlined
+def _shape_of_tail(k: float, m: float, urn: Urn, hazard: float, lower: bool) -> tuple[float, float]:
+    """The slope of a tail's logarithm in the log odds of p, and the slope's own relative slope.
+
+    Moving p by d moves a tail by a single term. The terms up and down give both, exactly at d = 0.
+    """
+    p, q, d = urn
+    up, down = q * (p + k * d), p * (q + (m - 1.0) * d)
+    slope = hazard * m * p * math.sqrt(up / down)
+    bend = 2.0 * p * q * (k * q - (m - 1.0) * p) / (up + down) + q - p
+    return slope, bend + (slope if lower else -slope)
 
 
 @scalar
@@ -93,28 +126,28 @@ def failure_probability(
 ) -> tuple[float, float]:
     """The (p, q) at which P(X <= k) is `lower`, and `upper` above. `odds` guesses p / q, or is NaN.
 
-    The secant method on the logarithm of the smaller tail against the log odds of p, inside a
-    bracket. The relative error of p and q is about 1e-14.
+    Halley's method on the logarithm of the smaller tail against the log odds of p, inside a
+    bracket, with the slope from a secant if d > 0. The relative error of p and q is about 1e-14.
     """
-    x = (
-        math.log(odds)
-        if 1e-300 < odds < 1e300
-        else _guess_log_odds(k, n, d, normal_quantile(lower, upper))
-    )
+    x = math.log(odds) if 1e-300 < odds < 1e300 else _guess_log_odds(k, n, d, lower, upper)
     low, high, reach = -_MOST_LOG_ODDS, _MOST_LOG_ODDS, 1.0
+    x = min(max(x, 1.0 + low), high - 1.0)
     last_x, last_miss = math.nan, math.nan
     for step in range(200):
         p, q = from_log_odds(x)
         below, above, at_k = tails(k, n, (p, q, d))
         tail = below if lower < upper else above
         miss = math.log(lower / below) if lower < upper else math.log(above / upper)  # rises in x
-        if miss == 0.0:
+        if abs(miss) < 1e-15:
             break
         low, high = (x, high) if miss < 0.0 else (low, x)
-        # The binomial's exact slope serves for the first step.
-        slope = (miss - last_miss) / (x - last_x) if step else at_k * (n - k) * p / tail
-        last_x, x = x, x - miss / slope
-        if abs(miss * last_miss) < 1e-13 and low <= x <= high:  # the secant's error is this product
+        slope, bend = _shape_of_tail(k, n - k, (p, q, d), at_k / tail, lower < upper)
+        if step and d != 0.0:
+            slope = (miss - last_miss) / (x - last_x) * _clipped(1.0 + 0.5 * bend * (x - last_x))
+        last_x, x = x, x - miss / (slope * _clipped(1.0 - 0.5 * bend * miss / slope))
+        # The error that is left: Halley's is the cube of the miss, and the secant's this product.
+        error = abs(miss * last_miss) if d != 0.0 else 30.0 * max(abs(miss), abs(x - last_x)) ** 3
+        if error < 1e-13 and low <= x <= high:
             break
         if high - low < 1e-15 * max(1.0, abs(last_x)):
             x = last_x
@@ -128,7 +161,7 @@ def failure_probability(
 
 @kernel
 def least_n_rows(
-    stop: Flag, out: Floats, k: Floats, p: Floats, q: Floats, d: Floats, risk: Floats, most: Floats
+    stop: Flag, out: Table, k: Floats, p: Floats, q: Floats, d: Floats, risk: Floats, most: Floats
 ) -> None:
     """`least_n` for each row, or NaN where there is none."""
     for i in range(k.size):
@@ -140,7 +173,7 @@ def least_n_rows(
 
 @kernel
 def least_k_rows(
-    stop: Flag, out: Floats, n: Floats, p: Floats, q: Floats, d: Floats, risk: Floats
+    stop: Flag, out: Table, n: Floats, p: Floats, q: Floats, d: Floats, risk: Floats
 ) -> None:
     """`least_k` for each row."""
     for i in range(n.size):
@@ -151,7 +184,7 @@ def least_k_rows(
 
 @kernel
 def failure_probability_rows(
-    stop: Flag, out: Floats, k: Floats, n: Floats, d: Floats, lower: Floats, upper: Floats
+    stop: Flag, out: Table, k: Floats, n: Floats, d: Floats, lower: Floats, upper: Floats
 ) -> None:
     """`failure_probability` for each row."""
     for i in range(k.size):

@@ -11,7 +11,7 @@ from relplan_kernels.jit import fused, inlined, kernel, scalar
 from relplan_kernels.laws.elementary import MOST_EXPONENT, exp_and_expm1, log, log_of
 from relplan_kernels.laws.gamma import gamma_log_quantile, gamma_tails, log_normaliser
 from relplan_kernels.laws.special import log_gamma, log_share, normal_quantile
-from relplan_kernels.rows import Flag, Floats, over_rows
+from relplan_kernels.rows import Flag, Floats, Table, call, every, flat, flattened, some
 
 Law = tuple[float, float]
 
@@ -50,9 +50,19 @@ def failed_by(law: Law, u: float) -> tuple[float, float]:
     return _from_hazard(math.exp(shape * u))
 
 
+@inlined
+def density_ratio(law: Law, u: float, gap: float) -> float:
+    """The density of log time at u - gap over that at u. Log-concavity makes it rise with u."""
+    kind, shape = law
+    if kind == LOGNORMAL:
+        return math.exp(gap * (u - 0.5 * gap) / (shape * shape))
+    rate = 1.0 if kind == GAMMA else shape
+    return math.exp(-shape * gap - math.exp(rate * u) * math.expm1(-rate * gap))
+
+
 @kernel
 def log_time_rows(
-    stop: Flag, out: Floats, kind: Floats, shape: Floats, p: Floats, q: Floats
+    stop: Flag, out: Table, kind: Floats, shape: Floats, p: Floats, q: Floats
 ) -> None:
     """`log_time` for each row."""
     for i in range(p.size):
@@ -60,7 +70,7 @@ def log_time_rows(
 
 
 @kernel
-def log_mean_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats) -> None:
+def log_mean_rows(stop: Flag, out: Table, kind: Floats, shape: Floats) -> None:
     """The log of the mean life at unit scale, for each row."""
     for i in range(kind.size):
         if kind[i] == GAMMA:
@@ -72,7 +82,7 @@ def log_mean_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats) -> None:
 
 
 @kernel
-def failed_by_rows(stop: Flag, out: Floats, kind: Floats, shape: Floats, u: Floats) -> None:
+def failed_by_rows(stop: Flag, out: Table, kind: Floats, shape: Floats, u: Floats) -> None:
     """`failed_by` for each row."""
     for i in range(u.size):
         out[0, i], out[1, i] = failed_by((kind[i], shape[i]), u[i])
@@ -97,16 +107,19 @@ def _age_weibull(
 
 @kernel
 def aged_weibull_rows(
-    stop: Flag, out: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
+    stop: Flag, out: Table, shape: Floats, p: Floats, q: Floats, ratio: Floats
 ) -> None:
     _age_weibull(out[0], out[1], shape, p, q, ratio)
 
 
 @kernel
 def aged_rows(
-    stop: Flag, out: Floats, kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
+    stop: Flag, out: Table, kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats
 ) -> None:
+    """Fill in the rows of other laws, and those that `aged_weibull_rows` has left."""
     for i in range(p.size):
+        if out[0, i] > 0.0 and kind[i] != GAMMA and kind[i] != LOGNORMAL:
+            continue
         if ratio[i] == 1.0 or not min(p[i], q[i]) > 0.0:
             out[0, i], out[1, i] = p[i], q[i]
         else:
@@ -116,15 +129,15 @@ def aged_rows(
 
 def aged(kind: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> Floats:
     """(failed, surviving), stacked, at `ratio` times the age at which they are (p, q)."""
-    columns = kind, shape, p, q, ratio
-    if np.all(ratio == 1.0):
-        return np.stack(np.broadcast_arrays(p, q))
+    if every(ratio == 1.0):
+        return np.array(np.broadcast_arrays(p, q) if p.ndim or q.ndim else (p, q))
     other = (kind == GAMMA) | (kind == LOGNORMAL)
-    if other.all():
-        return over_rows(aged_rows, 2, *columns)
-    dims = np.broadcast(*columns).shape
-    out = over_rows(aged_weibull_rows, 2, np.broadcast_to(shape, dims), p, q, ratio)
-    if other.any() or not out[0].min() > 0.0:
-        left = other | ~(out[0] > 0.0)
-        out[:, left] = over_rows(aged_rows, 2, *(np.broadcast_to(c, dims)[left] for c in columns))
-    return out
+    dims, columns = flattened(
+        np.broadcast_to(shape, np.broadcast(kind, shape).shape) if kind.ndim else shape, p, q, ratio
+    )
+    out = np.empty((2, columns[0].size))
+    if not every(other):
+        call(aged_weibull_rows, out, *columns)
+    if some(other) or not (out[0].min(initial=1.0) if dims else out[0, 0]) > 0.0:
+        call(aged_rows, out, flat(kind, dims), *columns)
+    return out.reshape(2, *dims)

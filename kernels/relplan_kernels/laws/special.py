@@ -13,6 +13,7 @@ from scipy.special import cython_special
 from relplan_kernels.jit import inlined, scalar
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2.0 * math.pi)
+STIRLING_FROM = 12.0
 
 
 def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
@@ -38,7 +39,6 @@ def _from_scipy(name: str, arguments: int) -> Callable[..., float]:
 
 _ndtri = _from_scipy("ndtri", 1)
 _gammaln = _from_scipy("gammaln", 1)
-_betainc = _from_scipy("betainc", 3)
 _betainccinv = _from_scipy("betainccinv", 3)
 _betaincinv = _from_scipy("betaincinv", 3)
 
@@ -53,11 +53,6 @@ def normal_quantile(p: float, q: float) -> float:
 def log_gamma(x: float) -> float:
     """The C library's lgamma writes its sign to a global, over which the threads would fight."""
     return _gammaln(x, 0)
-
-
-@inlined
-def beta_cdf(a: float, b: float, x: float) -> float:
-    return _betainc(a, b, x, 0)
 
 
 @inlined
@@ -78,7 +73,14 @@ def log_share(p: float, q: float) -> float:
 
 @inlined
 def stirling_series(over_x: float) -> float:
-    """`stirling_error` of x from 1 / x, to 4e-15 for x above 40."""
+    """`stirling_error` of x from 1 / x, to 3e-15 for x from STIRLING_FROM on."""
+    s = over_x * over_x
+    return over_x * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s * (1 / 1188)))))
+
+
+@inlined
+def short_stirling_series(over_x: float) -> float:
+    """The same to 4e-15, for x above 40."""
     s = over_x * over_x
     return over_x * (1 / 12 - s * (1 / 360 - s * (1 / 1260)))
 
@@ -86,11 +88,9 @@ def stirling_series(over_x: float) -> float:
 @scalar
 def stirling_error(x: float) -> float:
     """log Gamma(x + 1) less Stirling's approximation to it, for x > 0, to 1e-14."""
-    if x < 12.0:
+    if x < STIRLING_FROM:
         return log_gamma(x + 1.0) - (x + 0.5) * math.log(x) + x - LOG_ROOT_TWO_PI
-    r = 1.0 / x
-    s = r * r
-    return r * (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s * (1 / 1680 - s / 1188))))
+    return stirling_series(1.0 / x)
 
 
 @scalar

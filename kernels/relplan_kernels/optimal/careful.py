@@ -1,146 +1,186 @@
-"""The cheapest (n, k, time): best-first branch and bound, right for every row.
+"""The cheapest (n, k, time): best-first branch and bound on the test time, right for every row.
 
-For given (n, k) the best time is the one at which the consumer's risk equals beta. With m = n - k,
-that time rises with k and falls with m, and so does the time at which the producer's risk reaches
-alpha. So for a box of (k, m), two opposite corners give
-
-- a lower bound on the cost of every plan in it, and
-- a test that can prove that every plan in it breaks the producer's risk.
-
-Boxes are split in order of their cost bounds, so the first single plan to come up is the optimum.
-
-Where n is in the thousands, the corner test alone would leave millions of boxes along the edge of
-feasibility. There `smooth` gives a tighter bound.
+A plan's time is the one at which its consumer's risk reaches beta. For a span of times, `bounds`
+gives the least n of the plans that end in it, and so their least cost. Spans are split in order of
+that cost. Only for a span so short that it holds a plan or two are exact times solved for.
 """
 
 import heapq
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from relplan_kernels.jit import inlined, kernel, merged
-from relplan_kernels.laws.inverse import failure_probability
-from relplan_kernels.laws.lifetimes import Law, failed_by, log_time
+from relplan_kernels.jit import inlined, kernel, scalar
+from relplan_kernels.laws.elementary import floor, log
+from relplan_kernels.laws.lifetimes import failed_by, log_time
 from relplan_kernels.laws.urn import tails
-from relplan_kernels.optimal.smooth import SMOOTH_FROM, Box, earliest_feasible
-from relplan_kernels.rows import TIE, Flag, Floats
+from relplan_kernels.optimal.bounds import by_corners, raised, slide, steps_of_k
+from relplan_kernels.optimal.chords import Fit, Moment
+from relplan_kernels.optimal.lines import cheapest_on_line, trimmed
+from relplan_kernels.optimal.question import (
+    LEAST_K,
+    LEAST_N,
+    MOST_K,
+    MOST_N,
+    NO_PLAN,
+    Best,
+    Question,
+    priced,
+    question_in,
+)
+from relplan_kernels.rows import TIE, Flag, Table
 
-_WIDE = 3.0  # a side of a box with a larger ratio than this has its low end peeled off
-
-
-class Question(NamedTuple):
-    """Times are logarithms, on the axis of the bad lot's law at unit scale."""
-
-    d: float
-    alpha: float
-    beta: float
-    law: Law
-    gap: float  # how much later the good lot fails
-    longest: float  # the longest test allowed
-    unit_cost: float
-    log_time_cost: float  # a test until log time u costs exp(log_time_cost + u)
-
-
-D, ALPHA, BETA, KIND, SHAPE, GAP, LONGEST, UNIT_COST, LOG_TIME_COST = range(9)
-LEAST_K, MOST_K, LEAST_N, MOST_N = range(9, 13)
-"""The places in a row of the kernels' input: a Question's numbers, then the plan's ranges."""
-
-Cheapest = tuple[float, float, float, float]
-"""n, k, the log time, and the producer's risk if n is small and no limit is near (else NaN)."""
+_WIDE = 3.0  # in log odds; a wider span is cut by its odds, and not by its times
+_LAST_SURVIVORS = 1e-305  # `earliest` gives no later time
+_SMALL_PLAN = 1000.0
 
 
-@merged
-def earliest(law: Law, d: float, beta: float, k: float, m: float) -> float:
-    """The log time from which the plan keeps the consumer's risk."""
-    return log_time(law, *failure_probability(k, k + m, d, beta, 1.0 - beta, math.nan))
+class Span(NamedTuple):
+    """Lower bounds for the plans that end between two moments, which are given by their places."""
+
+    cost: float
+    n: float
+    k: float
+    first: int
+    last: int
+    is_own: bool  # false while the bounds are only those of the span that it was cut from
 
 
-@merged
-def producer_risk(question: Question, k: float, m: float, u: float) -> float:
-    p, q = failed_by(question.law, u - question.gap)
-    return tails(k, k + m, (p, q, question.d))[1]
-
-
-@inlined
-def cost(question: Question, n: float, u: float) -> float:
-    return question.unit_cost * n + math.exp(question.log_time_cost + u)
+@scalar
+def _moment(question: Question, u: float) -> Moment:
+    (p0, q0), (p1, q1) = failed_by(question.law, u - question.gap), failed_by(question.law, u)
+    log_odds = log(min(max(p1 / q1, 1e-299), 1e299))
+    paid = math.exp(question.log_time_cost + u)
+    return Moment(u, paid, (p0, q0, question.d), (p1, q1, question.d), log_odds)
 
 
 @inlined
-def _halves(box: Box) -> tuple[Box, Box]:
-    """The box cut across its longer side."""
-    k0, k1, m0, m1 = box
-    k_ratio, m_ratio = (k1 + 1.0) / (k0 + 1.0), m1 / m0
-    if m_ratio > _WIDE or m_ratio >= k_ratio:
-        cut = 2.0 * m0 if m_ratio > _WIDE else np.floor(0.5 * (m0 + m1))
-        return (k0, k1, cut + 1.0, m1), (k0, k1, m0, cut)
-    cut = k0 + np.floor(0.5 * k0) if k_ratio > _WIDE else np.floor(0.5 * (k0 + k1))
-    return (k0, cut, m0, m1), (cut + 1.0, k1, m0, m1)
+def _cut(question: Question, first: Moment, last: Moment) -> float:
+    """Where to split a span. Most tests end while a share between 0.01 and 0.9 has failed."""
+    middle = 0.5 * (first.u + last.u)
+    if last.log_odds - first.log_odds < _WIDE:
+        return middle
+    squeezed = 0.5 * (math.asinh(first.log_odds + 1.0) + math.asinh(last.log_odds + 1.0))
+    odds = math.exp(math.sinh(squeezed) - 1.0)
+    u = log_time(question.law, odds / (1.0 + odds), 1.0 / (1.0 + odds))
+    return u if first.u < u < last.u else middle
 
 
-@merged
-def cheapest_plan(
-    stop: Flag, question: Question, k_range: tuple[float, float], n_range: tuple[float, float]
-) -> Cheapest:
-    """The cheapest plan within the ranges, or NaNs if there is none."""
-    least_n, most_n = n_range
-    best_n, best_k, best_u, best_risk, best_cost = math.nan, math.nan, math.nan, math.nan, math.inf
-    requirement = question.d, question.alpha, question.beta, question.law, question.gap
-    corners, warmth = {-1: (0.0, 0.0)}, np.ones(2)
-    # Entries are (cost bound, least n, box, log time bound, whether that is the box's own).
-    heap = [(0.0, least_n, (k_range[0], k_range[1], 1.0, most_n), -math.inf, False)]
-    while heap and not stop[0]:
-        bound, n, box, u, own = heapq.heappop(heap)
-        if bound > best_cost * TIE:
+@inlined
+def _holds_many(question: Question, first: Moment, last: Moment, n: float, most: float) -> bool:
+    """Whether splitting a span is likely to be quicker than trying its plans one by one."""
+    sizes_for_each_k = n * (last.log_odds - first.log_odds)
+    in_reach = steps_of_k(n, first, last) * (1.0 + min(slide(question, first, last), most - n))
+    return (sizes_for_each_k > 2.0 or in_reach > 1.0) and first.u < 0.5 * (
+        first.u + last.u
+    ) < last.u
+
+
+@inlined
+def _is_flat(question: Question, first: Moment, last: Moment, n: float) -> bool:
+    """Whether a span is likely to hold one k, and many sizes of much the same cost."""
+    has_sizes = (
+        4.0 < slide(question, first, last) < math.inf and n * (last.log_odds - first.log_odds) > 8.0
+    )
+    return has_sizes and steps_of_k(n, first, last) < 1.0
+
+
+@inlined
+def _is_sound(question: Question, plan: Best) -> bool:
+    return plan.producer_risk <= question.alpha * TIE and plan.u <= question.longest
+
+
+@inlined
+def _plan_of_size(question: Question, last: Moment, n: float, k: float, most_k: float) -> Best:
+    """The first plan of n units from this k on that ends by a moment."""
+    while k < n and k <= most_k:
+        plan = priced(question, n, k, last.bad[0] / last.bad[1])
+        if _is_sound(question, plan):
+            return plan
+        k += 1.0
+        if tails(k, n, last.bad)[0] > question.beta * (1.0 + 1e-8):
             break
-        k0, k1, m0, m1 = box
-        if (n, k0) >= (best_n, best_k):  # it could only tie, and lose the tie
-            continue
-        k0, m0 = max(k0, least_n - m1), max(m0, least_n - k1)
-        k1, m1 = min(k1, most_n - m0), min(m1, most_n - k0)
-        if k0 > k1 or m0 > m1:
-            continue
-        box, single, narrow = (
-            (k0, k1, m0, m1),
-            k0 == k1 and m0 == m1,
-            k1 + 1.0 <= _WIDE * (k0 + 1.0),
-        )
-        if m1 <= _WIDE * m0 and not own:
-            if narrow and n >= SMOOTH_FROM and not single:
-                u = max(u, earliest_feasible(requirement, box, corners, warmth))
-            else:
-                corner = earliest(question.law, question.d, question.beta, k0, m1)
-                u = corner if single else max(u, corner)
-                if narrow and producer_risk(question, k1, m0, u) > question.alpha * TIE:
-                    continue
-            if u <= question.longest:
-                heapq.heappush(heap, (cost(question, n, u), n, box, u, True))
-        elif single:
-            producer = producer_risk(question, k0, m0, u)
-            roomy = producer < question.alpha * (1.0 - 1e-8) and u < question.longest - 1e-8
-            best_n, best_k, best_u = n, k0, u
-            best_risk = producer if roomy and n < SMOOTH_FROM else math.nan
-            best_cost = min(bound, best_cost)
-        else:
-            for half in _halves(box):
-                k0, _, m0, _ = half
-                n = max(least_n, k0 + m0)
-                heapq.heappush(heap, (cost(question, n, u), n, half, u, False))
-    return best_n, best_k, best_u, best_risk
+    return NO_PLAN
 
 
 @inlined
-def question_in(row: Floats) -> Question:
-    law, costs = (row[KIND], row[SHAPE]), (row[UNIT_COST], row[LOG_TIME_COST])
-    return Question(row[D], row[ALPHA], row[BETA], law, row[GAP], row[LONGEST], *costs)
+def _may_beat(cost: float, n: float, k: float, best: Best) -> bool:
+    """Ties go to the smaller n, and then to the smaller k."""
+    return cost * TIE < best.cost or (cost <= best.cost * TIE and not (n, k) >= (best.n, best.k))
+
+
+@scalar
+def _cheapest_plan(
+    stop: Flag, question: Question, k_range: tuple[float, float], n_range: tuple[float, float]
+) -> Best:
+    (least_k, most_k), (least_n, most_n), best = k_range, n_range, NO_PLAN
+    # Until a share 0.4 / n has failed, over half of all samples have no failure (Markov).
+    start = log_time(question.law, 0.4 / max(most_n, 1.0), 1.0 - 0.4 / max(most_n, 1.0))
+    end = min(question.longest, log_time(question.law, 1.0, _LAST_SURVIVORS))
+    moments, fits = [_moment(question, start), _moment(question, end)], [Fit(0.0, 0.0)] * 2
+    searched = math.nan  # the last k along which the cheapest plan was sought
+    spans = [Span(0.0, max(least_n, least_k + 1.0), least_k, 0, 1, False)]
+    while spans and start < end and not stop[0]:
+        cost, n, k, left, right, is_own = heapq.heappop(spans)
+        if cost > best.cost * TIE:
+            break
+        first, last, most = moments[left], moments[right], most_n
+        if question.unit_cost > 0.0 and best.cost < math.inf:
+            most = min(floor((best.cost * TIE - first.paid) / question.unit_cost), most)
+        if n > most or k > most_k or not _may_beat(cost, n, k, best):
+            continue
+        if is_own and _is_flat(question, first, last, n):
+            if k != searched:
+                plan, searched = (
+                    cheapest_on_line(question, n, k, last.bad[0] / last.bad[1], most_n),
+                    k,
+                )
+                is_sound = _is_sound(question, plan) and least_n <= plan.n
+                best = plan if is_sound and _may_beat(plan.cost, plan.n, k, best) else best
+            larger, u = trimmed(question, first, last, n, k, best.cost * TIE, most)
+            if n < larger <= most:
+                moments.append(_moment(question, u))
+                fits.append(fits[right])
+                right = len(moments) - 1
+            n, is_own = larger, larger == n
+            last = moments[right]
+        if n > most:
+            continue
+        if not is_own:
+            ends = first, last
+            bound, fits[left], fits[right] = raised(
+                question, ends, (fits[left], fits[right]), n, k, most
+            )
+            n, k, is_own = bound
+        elif _holds_many(question, first, last, n, most):
+            middle, place = _moment(question, _cut(question, first, last)), len(moments)
+            moments.append(middle)
+            fits.append(
+                Fit(0.5 * (fits[left].z + fits[right].z), 0.5 * (fits[left].k + fits[right].k))
+            )
+            heapq.heappush(
+                spans, Span(question.unit_cost * n + middle.paid, n, k, place, right, False)
+            )
+            right, is_own = place, False
+        else:
+            plan = (
+                best if (n, k) == (best.n, best.k) else _plan_of_size(question, last, n, k, most_k)
+            )
+            best = plan if plan.n == n and _may_beat(plan.cost, n, plan.k, best) else best
+            n, k, is_own = by_corners(question, first, last, n + 1.0, k, most)
+        if n <= most:
+            heapq.heappush(
+                spans, Span(question.unit_cost * n + first.paid, n, k, left, right, is_own)
+            )
+    return best
 
 
 @kernel
-def cheapest_plan_rows(stop: Flag, out: Floats, rows: Floats) -> None:
-    """The `Cheapest` of each row."""
+def cheapest_plan_rows(stop: Flag, out: Table, rows: Table) -> None:
+    """The `Cheapest` of each row within its ranges, or NaNs if there is none."""
     for i in range(len(rows)):
-        row = rows[i]
+        row, question = rows[i], question_in(rows[i])
         k_range, n_range = (row[LEAST_K], row[MOST_K]), (row[LEAST_N], row[MOST_N])
-        plan = cheapest_plan(stop, question_in(row), k_range, n_range)
-        out[0, i], out[1, i], out[2, i], out[3, i] = plan
+        n, k, u, producer, _ = _cheapest_plan(stop, question, k_range, n_range)
+        roomy = producer < question.alpha * (1.0 - 1e-8) and u < question.longest - 1e-8
+        out[0, i], out[1, i], out[2, i] = n, k, u
+        out[3, i] = producer if roomy and n < _SMALL_PLAN else math.nan

@@ -9,17 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relplan_kernels.dimensions import restored, side_by_side, varying
-from relplan_kernels.laws.lifetimes import GAMMA, LOGNORMAL
-from relplan_kernels.optimal import careful, fallback, frontiers, screen, spans
-from relplan_kernels.rows import UNDECIDED, Floats, call, one_result
+from relplan_kernels.optimal import careful, fallback, frontiers, question, spans
+from relplan_kernels.rows import UNDECIDED, Floats, call, flat
 
 _ROWS_PER_TABLE = 32  # with less sharing than this, branch and bound is faster
-_CELLS_PER_ROW = 40  # of a table, which then costs about as much as searching for its rows
+_CELLS_PER_ROW = 6  # of a table, which then costs about as much as searching for its rows
 _ROWS_FOR_WALKS = 32  # fewer rows are not worth compiling another kernel for
 
 
 class Questions(NamedTuple):
-    """`careful.Question` for many rows."""
+    """`question.Question` for many rows."""
 
     d: Floats
     alpha: Floats
@@ -48,7 +47,7 @@ class Questions(NamedTuple):
 
 
 class Plans(NamedTuple):
-    """`careful.Cheapest` for many rows. NaN where there is no plan."""
+    """`question.Cheapest` for many rows. NaN where there is no plan."""
 
     n: Floats
     k: Floats
@@ -63,7 +62,7 @@ def cheapest_plans(columns: Sequence[Floats], k: Floats, n: Floats, most: Floats
     the least producer's risk is returned.
     """
     questions, imposed = Questions(*columns), (k >= 0) | (n > 0)
-    most = np.where(n > 0, n, _screened(questions, most, k))
+    most = np.where(n > 0, n, most)
     ranges = np.fmax(k, 0.0), np.fmin(k, math.inf), np.fmax(n, 1.0), most
     shape = np.broadcast(*questions, *ranges).shape or (1,)
     out = None if imposed.any() else _along_frontiers(questions, most, shape)
@@ -90,26 +89,6 @@ def _settle(
         out[:, left] = search(rows)
 
 
-def _screened(questions: Questions, most: Floats, k: Floats) -> Floats:
-    """`most`, with 0 where lots vary so much that a quick proof shows that there is no plan."""
-    if np.broadcast(*questions).size < _ROWS_FOR_WALKS:
-        return most
-    kind, shape, gap = questions.kind, questions.shape, questions.gap
-    # The gap in units of the law's own spread, to pick the rows worth asking about.
-    scale = np.where(
-        kind == LOGNORMAL,
-        1.3 / shape,
-        np.where(kind == GAMMA, np.minimum(shape, 1.3 * np.sqrt(shape)), shape),
-    )
-    suspect = (gap > 0) & ((gap * scale) ** 2 < 60 * questions.d) & (most > 1) & np.isnan(k)
-    if not suspect.any():
-        return most
-    suspect, *columns = np.broadcast_arrays(suspect, *questions.requirement, most)
-    proved = np.zeros(suspect.shape)
-    proved[suspect] = one_result(screen.no_plan_rows, *(each[suspect] for each in columns))
-    return np.where(proved > 0, 0.0, most)
-
-
 def _along_frontiers(questions: Questions, most: Floats, shape: tuple[int, ...]) -> Floats | None:
     """The plans, or None if too few rows share a table for it to pay."""
     requirement = (*questions.requirement, most)
@@ -127,7 +106,17 @@ def _along_frontiers(questions: Questions, most: Floats, shape: tuple[int, ...])
     costs = side_by_side((questions.unit_cost, questions.log_time_cost), shape, order)
     costs = costs.reshape(len(requirements), -1, 2)
     out = np.empty((len(Plans._fields), len(requirements), rows // len(requirements)))
-    call(frontiers.frontier_rows, out, requirements, costs, _CELLS_PER_ROW * rows / tables)
+    # Taken by falling gap, the easy rows come first, and a frontier changes in few of its points.
+    gaps = requirements[:, question.GAP].reshape(tables, -1)
+    by_gap = (-gaps).argsort(axis=1) + np.arange(0.0, gaps.size, gaps.shape[1])[:, None]
+    call(
+        frontiers.frontier_rows,
+        out,
+        requirements,
+        flat(by_gap, by_gap.shape),
+        costs,
+        _CELLS_PER_ROW * rows / tables,
+    )
     return restored(out, shape, order)
 
 
@@ -142,7 +131,7 @@ def _least_risk(rows: Floats) -> Floats:
     risk = Plans(*out).producer_risk
     level = np.flatnonzero(risk < 1.0)  # every completion has this risk, so cost decides
     relaxed = rows[level]
-    relaxed[:, careful.ALPHA] = risk[level] * (1.0 + 1e-9)
+    relaxed[:, question.ALPHA] = risk[level] * (1.0 + 1e-9)
     out[:, level] = _run(careful.cheapest_plan_rows, relaxed)
     risk[...] = math.nan
     return out

@@ -2,10 +2,9 @@
 
 import math
 
-import numpy as np
-
 from relplan_kernels.jit import kernel, scalar
-from relplan_kernels.optimal.careful import (
+from relplan_kernels.laws.elementary import ceil, floor
+from relplan_kernels.optimal.question import (
     LEAST_K,
     LEAST_N,
     MOST_K,
@@ -15,7 +14,7 @@ from relplan_kernels.optimal.careful import (
     producer_risk,
     question_in,
 )
-from relplan_kernels.rows import Flag, Floats
+from relplan_kernels.rows import Flag, Table
 
 _STRIDE = 0.04  # of the first scan, as a share of k or m; the risk is smooth on that scale
 
@@ -33,8 +32,8 @@ def _scan(
     while True:
         failures, m = (k, x) if math.isnan(n) else (x, n - x)
         room = x if math.isnan(n) else min(x, n - x)
-        ahead = stride if stride else max(1.0, np.floor(_STRIDE * room))
-        u = earliest(question.law, question.d, question.beta, failures, m)
+        ahead = stride if stride else max(1.0, floor(_STRIDE * room))
+        u = earliest(question.law, question.d, question.beta, failures, m, math.nan)
         if u <= question.longest:
             risk = producer_risk(question, failures, m, u)
             most = max(most, risk)
@@ -46,7 +45,7 @@ def _scan(
 
 
 @kernel
-def least_risk_rows(stop: Flag, out: Floats, rows: Floats) -> None:
+def least_risk_rows(stop: Flag, out: Table, rows: Table) -> None:
     """n, k, log time, and the risk if it is the same for every completion (else NaN)."""
     for i in range(len(rows)):
         if stop[0]:
@@ -68,6 +67,6 @@ def least_risk_rows(stop: Flag, out: Floats, rows: Floats) -> None:
             out[3, i] = most
         while stride > 1.0:
             low, high = max(first, x - 2.0 * stride), min(last, x + 2.0 * stride)
-            x, u, _, _, stride = _scan(question, n, row[LEAST_K], low, high, np.ceil(stride / 4.0))
+            x, u, _, _, stride = _scan(question, n, row[LEAST_K], low, high, ceil(stride / 4.0))
         out[0, i], out[1, i] = (row[LEAST_K] + x, row[LEAST_K]) if math.isnan(n) else (n, x)
         out[2, i] = u

@@ -15,10 +15,10 @@ import math
 
 import numpy as np
 
-from relplan_kernels.jit import fused, inlined, kernel, merged
+from relplan_kernels.jit import fused, inlined, kernel, scalar
 from relplan_kernels.laws.inverse import failure_probability
 from relplan_kernels.laws.lifetimes import log_time
-from relplan_kernels.optimal.careful import (
+from relplan_kernels.optimal.question import (
     ALPHA,
     BETA,
     GAP,
@@ -29,10 +29,10 @@ from relplan_kernels.optimal.careful import (
     Question,
     producer_risk,
 )
-from relplan_kernels.rows import TIE, UNDECIDED, Flag, Floats
+from relplan_kernels.rows import TIE, UNDECIDED, Cube, Flag, Floats, Table
 
 _TABLE_N = 1024
-_TABLE_K = 96
+_TABLE_K = 24
 _MOST_N = LONGEST + 1  # its place in a requirement
 _MOST_LOG_TIME = 300.0
 _CLOSE = 1e-9  # a decision with a smaller margin than this is left to the careful search
@@ -43,7 +43,7 @@ _K, _LOG_TIME, _TIME, _RISK, _LEAST_GAP, _MOST_GAP, _HULL_N, _HULL_TIME, _END = 
 )
 
 
-@merged
+@scalar
 def _solve_roots(
     roots: Floats, n: int, k: int, side: int, d: float, lower: float, upper: float
 ) -> None:
@@ -122,11 +122,11 @@ def _descend(line: Floats, size: int, at: int, costs: tuple[float, float]) -> in
 
 @kernel
 def frontier_rows(
-    stop: Flag, out: Floats, requirements: Floats, all_costs: Floats, budget: float
+    stop: Flag, out: Cube, requirements: Table, order: Floats, all_costs: Cube, budget: float
 ) -> None:
     """out[:, i, j] is the `Cheapest` for requirements[i] at all_costs[i, j], or has k UNDECIDED.
 
-    A requirement is a Question up to its costs, and then the most n.
+    A requirement is a Question up to its costs, and then the most n. They are taken in `order`.
     A table stops growing at about `budget` cells, past which the other searches are faster.
     """
     roots, cells, line = (
@@ -136,13 +136,14 @@ def frontier_rows(
     )
     roots_to, cells_to, line_to = 0, 0, 0  # the n up to which each table is current
     spent = 0.0
-    for i in range(len(requirements)):
+    row = requirements[int(order[0])]
+    for place in order:
         if stop[0]:
             return
-        row = requirements[i]
+        i = int(place)
+        before, row = row, requirements[i]
         law = row[KIND], row[SHAPE]
         question = Question(row[D], row[ALPHA], row[BETA], law, row[GAP], row[LONGEST], 0.0, 0.0)
-        before = requirements[max(i - 1, 0)]
         for field in range(GAP):  # the risks fix the roots, and with the law the cells
             if row[field] != before[field]:
                 roots_to, cells_to, line_to = roots_to * (field >= KIND), 0, 0

@@ -3,34 +3,38 @@
 Take a span of times. A plan that ends in it must keep the producer's risk at the span's start and
 the consumer's at its end. One walk of the fixed search finds the least n that does both, and so
 bounds the cost of every plan in the span, whatever its k. Spans are split in order of that bound.
-Only for a span so short that it holds a plan or two is an exact time solved for.
+Only for a span so short that it holds a plan or two is an exact time solved for. A guessed plan
+sets a budget from the start, by which spans are trimmed.
 """
 
 import math
 
 import numpy as np
 
-from relplan_kernels.fixed.careful import DRIFT
+from relplan_kernels.fixed.answers import DRIFT
 from relplan_kernels.jit import fused, inlined, kernel
 from relplan_kernels.laws.elementary import exp_and_expm1
-from relplan_kernels.laws.inverse import failure_probability
-from relplan_kernels.laws.lifetimes import GAMMA, LOGNORMAL, failed_by, log_time
-from relplan_kernels.optimal.careful import (
+from relplan_kernels.laws.lifetimes import GAMMA, LOGNORMAL, failed_by
+from relplan_kernels.optimal.guess import likely_plan
+from relplan_kernels.optimal.question import (
     MOST_N,
-    Cheapest,
+    NO_PLAN,
+    Best,
     Question,
     cost,
-    producer_risk,
+    priced,
     question_in,
 )
-from relplan_kernels.rows import UNDECIDED, Flag, Floats
+from relplan_kernels.rows import UNDECIDED, Flag, Floats, Table
 
 Shares = tuple[float, float]
 
 _LONGEST_WALK = 1024.0
+_MOST_K, _MOST_WORK = 24.0, 5000.0  # beyond this k, or n times k, the careful search is quicker
 _MOST_SPLITS = 1000
-_STRIDE = 0.4  # as a share of the gap: the piece that is peeled off a long span
-_SHORT = 0.8  # as a share of gap / n: a span that holds a plan or two
+_STRIDE = 0.25  # as a share of the gap: the piece that is peeled off a long span
+_SHORT = 0.4  # as a share of gap / n: a span that holds a plan or two
+_TRIM = 0.05  # as a share of a span: if the budget rules out this much, that is cut off first
 _SLIVER = 1e-6  # as a share of the gap: a time this much earlier clearly breaks beta
 _LEAST_RISK = 2e-4  # below this the walk's subtractions leave too few digits
 
@@ -113,14 +117,24 @@ def _file(scratch: Floats, count: int, slot: int, bound: float, span: tuple[floa
     return count + 1
 
 
+@inlined
+def _is_clearly_sound(question: Question, plan: Best) -> bool:
+    in_time = plan.u < question.longest - _SLIVER * question.gap
+    return in_time and plan.producer_risk < question.alpha * (1.0 - DRIFT)
+
+
 @fused
-def _cheapest(question: Question, most: float, scratch: Floats) -> Cheapest:
-    law, gap, alpha, unit_cost = question.law, question.gap, question.alpha, question.unit_cost
-    undecided = math.nan, UNDECIDED, math.nan, math.nan
-    best, best_cost, count, known = undecided, math.inf, 0, 0
-    n, start, end, paid = 0.0, -math.inf, question.longest, 0.0
-    good, bad = (0.0, 1.0), failed_by(law, end)
-    cut, hazard_ratio = min(log_time(law, 0.2, 0.8), end), math.exp(-gap * law[1])
+def _cheapest(question: Question, most: float, scratch: Floats) -> Best:
+    """NO_PLAN means that the row is left to the careful search."""
+    law, gap, unit_cost = question.law, question.gap, question.unit_cost
+    size, k, cut = likely_plan(question)
+    if not (k <= _MOST_K and k < size < 0.7 * most and size * k < _MOST_WORK):
+        return NO_PLAN
+    guessed = priced(question, size, k, math.nan)
+    best = guessed if _is_clearly_sound(question, guessed) else NO_PLAN
+    cut = min(cut, question.longest) if math.isnan(best.u) else best.u - _SLIVER * gap
+    n, start, end, paid, count, known = 0.0, -math.inf, question.longest, 0.0, 0, 0
+    good, bad, hazard_ratio = (0.0, 1.0), failed_by(law, end), math.exp(-gap * law[1])
     for split in range(_MOST_SPLITS):
         while known < n:
             scratch[_OVER + known], known = 1.0 / (1.0 + known * question.d), known + 1
@@ -131,14 +145,14 @@ def _cheapest(question: Question, most: float, scratch: Floats) -> Cheapest:
         )
         for side in range(2):
             start, end, paid, good, bad = halves[side]
-            if start < end:
+            if start < end and unit_cost * n + paid <= best.cost * (1.0 + DRIFT):
                 least, k = _first_plan(question, good, bad, n, most, scratch)
                 bound = unit_cost * least + paid
-                if bound <= best_cost * (1.0 + DRIFT):
+                if bound <= best.cost * (1.0 + DRIFT):
                     span = least, k, start, end, paid, good[0], good[1], bad[0], bad[1]
                     count = _file(scratch, count, 2 * split + side, bound, span)
         count -= 1
-        if count < 0 or scratch[_BOUND + count] > best_cost * (1.0 + DRIFT):
+        if count < 0 or scratch[_BOUND + count] > best.cost * (1.0 + DRIFT):
             return best
         at = _SPANS + int(scratch[_SLOT + count]) * _FIELDS
         n, k, start, end, paid = (
@@ -152,10 +166,13 @@ def _cheapest(question: Question, most: float, scratch: Floats) -> Cheapest:
         if n >= most:
             break
         affordable = math.inf
-        if best_cost < math.inf:
+        if best.cost < math.inf:
             affordable = (
-                math.log(best_cost * (1.0 + 2.0 * DRIFT) - unit_cost * n) - question.log_time_cost
+                math.log(best.cost * (1.0 + 2.0 * DRIFT) - unit_cost * n) - question.log_time_cost
             )
+        if end - affordable > _TRIM * (end - start):
+            cut = end = affordable
+            continue
         if (min(end, affordable) - start) * n > _SHORT * gap:
             cut = (
                 min(start + _STRIDE * gap, 0.6 * start + 0.4 * end)
@@ -166,36 +183,35 @@ def _cheapest(question: Question, most: float, scratch: Floats) -> Cheapest:
         if affordable < end:  # a walk is cheaper than solving for the time, and often settles it
             cut = end = affordable
             continue
-        beta = question.beta
-        u = log_time(law, *failure_probability(k, n, question.d, beta, 1.0 - beta, bad[0] / bad[1]))
-        producer, price = producer_risk(question, k, n - k, u), cost(question, n, u)
-        cut = u - _SLIVER * gap
-        if producer < alpha * (1.0 - DRIFT) and u < question.longest - _SLIVER * gap:
-            if (n, k) != best[:2] and abs(price - best_cost) < DRIFT * price:
+        is_new = (n, k) != (best.n, best.k)
+        plan = priced(question, n, k, bad[0] / bad[1]) if is_new else best
+        cut = plan.u - _SLIVER * gap
+        if _is_clearly_sound(question, plan):
+            if is_new and abs(plan.cost - best.cost) < DRIFT * plan.cost:
                 break
-            if price - cost(question, n, cut) > 0.5 * unit_cost:
+            if plan.cost - cost(question, n, cut) > 0.5 * unit_cost:
                 break  # a plan with one more unit could be hiding in the sliver
-            if price < best_cost:
-                best, best_cost = (n, k, u, producer), price
+            best = plan if plan.cost < best.cost else best
             end = cut  # the rest of the span has no smaller n and no shorter time
-        elif producer < alpha * (1.0 + DRIFT) or cut <= start:
+        elif plan.producer_risk < question.alpha * (1.0 + DRIFT) or cut <= start:
             break
-    return undecided
+    return NO_PLAN
 
 
 @kernel
-def walks_rows(stop: Flag, out: Floats, rows: Floats) -> None:
+def walks_rows(stop: Flag, out: Table, rows: Table) -> None:
     """The `Cheapest` of each row, with k UNDECIDED where n is large or it is too close to call."""
     scratch = np.empty(_END)
     for i in range(len(rows)):
         if stop[0]:
             return
         question = question_in(rows[i])
-        plan = math.nan, UNDECIDED, math.nan, math.nan
+        plan = NO_PLAN
         if (
             question.gap > 0.0
             and min(question.alpha, question.beta) > _LEAST_RISK
             and min(question.unit_cost, rows[i, MOST_N]) > 0.0
         ):
             plan = _cheapest(question, min(_LONGEST_WALK, rows[i, MOST_N] + 1.0), scratch)
-        out[0, i], out[1, i], out[2, i], out[3, i] = plan
+        out[0, i], out[2, i], out[3, i] = plan.n, plan.u, plan.producer_risk
+        out[1, i] = UNDECIDED if math.isnan(plan.k) else plan.k

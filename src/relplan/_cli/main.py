@@ -7,14 +7,14 @@ import os
 import sys
 from collections.abc import Sequence
 
-from relplan._cli import catalogs, files, plans, reports
+from relplan._cli import catalogs, files, kernels, plans, reports
 from relplan._cli.console import note
 from relplan._cli.flags import unknown_flags
 from relplan._model.errors import InputError, NoPlanError
 from relplan._version import __version__
 
 # Each module has `register(commands)`, and imports heavy libraries only when a command runs.
-_MODULES = (plans, catalogs, files, reports)
+_MODULES = (plans, catalogs, files, reports, kernels)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from relplan._model.block import Block
+from relplan._model.block import ABSENT, Block
 from relplan._model.columns import Column, Value
 from relplan._model.family import Family, Row
 
@@ -37,7 +37,7 @@ def make_block(
 
     `whole` names columns that are known to have no gaps, and so need not be searched for them.
     """
-    block = Block(dict.fromkeys(family.inputs, math.nan) | dict(given), shape)
+    block = Block(dict.fromkeys(family.inputs, ABSENT) | dict(given), shape)
     with np.errstate(all="ignore"):
         for imply in family.implied:
             block = imply(block)
@@ -56,6 +56,6 @@ def row_at(family: Family, block: Block, results: Stored, index: int) -> dict[st
     """One row of a list, decoded."""
     values = block.columns | results
     return {
-        name: decoded(column, np.broadcast_to(values.get(name, math.nan), block.dims)[index])
+        name: decoded(column, np.broadcast_to(values.get(name, math.nan), block.dims or 1)[index])
         for name, column in family.columns.items()
     }

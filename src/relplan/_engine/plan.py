@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, ClassVar, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relplan._engine.encoding import row_at, row_block
-from relplan._engine.pieces import solve_block
+from relplan._engine.encoding import encoded, make_block, row_at, row_block
 from relplan._engine.rounding import as_printed
-from relplan._engine.solving import refuse_broken
+from relplan._engine.solving import refuse_broken, solve_valid_row
+from relplan._engine.threads import in_threads
 from relplan._model.arrays import checked_array
 from relplan._model.block import Floats
 from relplan._model.columns import missing, ways_to_give
@@ -74,12 +75,14 @@ def solve_one(kind: type[AnyPlan], arguments: Mapping[str, Any]) -> AnyPlan:
     for column in missing(family.inputs.values(), given):
         ways = " or ".join(ways_to_give(column, family.inputs.values()))
         raise InputError(f"The plan needs {ways}: {column.help}.")
-    block = row_block(family, given)
+    values = {name: encoded(family.inputs[name], each) for name, each in given.items()}
+    block = make_block(family, values, (), whole=given)
     refuse_broken(family, block, family.rules)
-    row = row_at(family, block, solve_block(family, block, threads=1), 0)
+    solve = partial(solve_valid_row, family, given=given)
+    (row,) = in_threads(solve, [block], 1) if family.can_be_slow else [solve(block)]
     if row["status"] in ("infeasible", "over_limit"):
         raise NoPlanError(family.explain(row), row["status"])
-    return plan_of(kind, row, set(given))
+    return kind(frozenset(given), **row)
 
 
 def plan_of(kind: type[AnyPlan], row: Mapping[str, Any], given: set[str]) -> AnyPlan:

@@ -1,26 +1,29 @@
 """Solve a block on this thread: apply its family's rules, and blank the rows with no plan."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
-from relplan._engine.encoding import row_at
-from relplan._model.block import Block, Floats, Mask, Results
-from relplan._model.columns import Role
+from relplan._engine.encoding import decoded, row_at
+from relplan._model.block import ABSENT, Block, Floats, Mask, Results
+from relplan._model.columns import Role, Value
 from relplan._model.errors import InputError
 from relplan._model.family import Family, Rule
 from relplan._model.status import INFEASIBLE, INVALID, OVER_LIMIT
+from relplan_kernels.rows import every, some
 
 
-def broken_rules(rules: Iterable[Rule], block: Block) -> Iterator[tuple[Rule, Mask]]:
+@np.errstate(all="ignore")
+def broken_rules(rules: Iterable[Rule], block: Block) -> list[tuple[Rule, Mask]]:
+    broken = []
     for rule in rules:
         if rule.about and block.lacks(rule.about):
             continue
-        with np.errstate(all="ignore"):
-            mask = np.asarray(rule.broken(block))
-        if mask.any():
-            yield rule, mask
+        if some(mask := rule.broken(block)):
+            broken.append((rule, mask))
+    return broken
 
 
 def refuse_broken(family: Family, block: Block, rules: Iterable[Rule]) -> None:
@@ -33,9 +36,9 @@ def solve_here(family: Family, block: Block) -> Results:
     """The computed columns of a block, on this thread. Where there is no plan they are NaN."""
     invalid, skipped = _invalid_rows(family, block)
     with np.errstate(all="ignore"):
-        results = block.cases((~skipped & ~invalid.all(), family.solve))
+        results = block.cases((~skipped & (not every(invalid)), family.solve))
         status = _status_within_floats(family, results)
-    if invalid.any():
+    if some(invalid):
         status = np.where(invalid, INVALID, status)
     return _completed(family, block, results, status >= INFEASIBLE) | {"status": status}
 
@@ -50,21 +53,38 @@ def _invalid_rows(family: Family, block: Block) -> tuple[Mask, Mask]:
     return invalid, skipped
 
 
+@np.errstate(all="ignore")
+def solve_valid_row(family: Family, block: Block, given: Mapping[str, Value]) -> dict[str, Any]:
+    """The row of a block with no dimensions, which breaks no rule: `solve_here` without masks."""
+    results = family.solve(block)
+    status = _status_within_floats(family, results)
+    solved = results if status < INFEASIBLE else {}
+    values = (
+        solved
+        | {n: each for n, each in block.columns.items() if each is not ABSENT and each == each}
+        | {"status": status}
+    )
+    row: dict[str, Any] = dict.fromkeys(family.columns) | dict(given)
+    for name in values.keys() - given.keys():
+        row[name] = decoded(family.columns[name], values[name].item())
+    return row
+
+
 def _status_within_floats(family: Family, results: Results) -> Floats:
     """The solver's status, or `over_limit` where a result is too large or small for a float."""
-    status = results.get("status", np.asarray(INVALID))
+    status = results["status"] if results else np.asarray(INVALID)
     for name, values in results.items():
         column = family.columns[name]
         if column.kind is float and not name.endswith("_risk"):
             low, high = column.bounds
-            if (beyond := (values < low) | (values > high)).any():
+            if some(beyond := (values < low) | (values > high)):
                 status = np.where(beyond & (status < INFEASIBLE), OVER_LIMIT, status)
     return status
 
 
 def _completed(family: Family, block: Block, results: Results, planless: Mask) -> Results:
     """Every computed column: as given if it was, else as solved, and NaN if there is no plan."""
-    completed, some_planless = {}, planless.any()
+    completed, some_planless = {}, some(planless)
     for name, column in family.columns.items():
         if column.computed and name != "status":
             values = results.get(name, np.asarray(math.nan))

@@ -1,6 +1,8 @@
 """Testers that each hold several units: the economic group plan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -99,9 +101,13 @@ def group(
     return solve_one(GroupPlan, locals())
 
 
+def _with_mean(b: Block) -> Block:
+    return b.replace(log_mean=laws.log_mean(b.dist, b.shape))
+
+
 def _failed(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> laws.Shares:
     age = np.log(time_ratio * b.acceleration / mean_ratio)
-    return laws.failed_by(b.dist, b.shape, laws.log_mean(b.dist, b.shape) + age)
+    return laws.failed_by(b.dist, b.shape, b.log_mean + age)
 
 
 def _log_pass(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
@@ -123,8 +129,10 @@ def _fewest(b: Block) -> Results:
 
     good, bad = _failed(b, b.time_ratio, b.mean_ratio), _failed(b, b.time_ratio, 1.0)
     most = np.floor(b.max_n / b.group_size)
-    status, groups, k = fewest_groups(b.group_size, good, bad, b.alpha, b.beta, most)
-    return {"status": status, "groups": groups, "k": k}
+    found = fewest_groups(b.group_size, good, bad, b.alpha, b.beta, most)
+    return dict(
+        zip(("status", "groups", "k", "producer_risk", "consumer_risk"), found, strict=True)
+    )
 
 
 def _with_k(b: Block) -> Results:
@@ -150,7 +158,7 @@ def _with_groups(b: Block) -> Results:
 def _shortest_time(b: Block) -> Floats:
     each = np.log(b.beta) / b.groups
     needed = laws.failure_probability(b.k, b.group_size, 0.0, np.exp(each), -np.expm1(each))
-    age = laws.log_time(b.dist, b.shape, *needed) - laws.log_mean(b.dist, b.shape)
+    age = laws.log_time(b.dist, b.shape, *needed) - b.log_mean
 
     def risk(time_ratio: Floats) -> Floats:
         return _accept(b.replace(time_ratio=time_ratio), 1.0)
@@ -158,26 +166,35 @@ def _shortest_time(b: Block) -> Floats:
     return nudged(np.exp(age) / b.acceleration, +1, risk, b.beta)[0]
 
 
-def _solve(block: Block) -> Results:
-    has_groups, has_k = block.has("groups"), block.has("k")
-    solved = block.cases(
-        (~has_groups & ~has_k, _fewest), (~has_groups, _with_k), (~has_k, _with_groups)
-    )
-    found = solved.pop("status", np.asarray(OK))
-    plan = block.filled(
-        **{name: np.where(found > OK, np.nan, each) for name, each in solved.items()}
-    )
-    shortest = _shortest_time(plan)
-    plan = plan.filled(time_ratio=shortest)
+def _evaluated(complete: Callable[[Block], Results], b: Block) -> Results:
+    """What `complete` adds to a plan, with the shortest time if it has none, and its risks."""
+    solved = complete(b)
+    found, plan = solved.pop("status", np.asarray(OK)), b.filled(**solved)
+    if not plan.has("time_ratio").all():
+        plan = plan.filled(time_ratio=_shortest_time(plan))
     producer, consumer = _producer_risk(plan, plan.time_ratio), _accept(plan, 1.0)
     return solved | {
         "time_ratio": plan.time_ratio,
-        "n": plan.groups * plan.group_size,
         "producer_risk": producer,
         "consumer_risk": consumer,
+        "status": np.fmax(found, judged((producer, b.alpha), (consumer, b.beta))),
+    }
+
+
+def _solve(block: Block) -> Results:
+    block, has_groups, has_k = _with_mean(block), block.has("groups"), block.has("k")
+    solved = block.cases(
+        (~has_groups & ~has_k, _fewest),
+        (~has_groups, partial(_evaluated, _with_k)),
+        (~has_k, partial(_evaluated, _with_groups)),
+        (True, partial(_evaluated, lambda given: {})),
+    )
+    plan = block.filled(**{name: solved[name] for name in ("groups", "k") if name in solved})
+    shortest = _shortest_time(plan)
+    return solved | {
+        "n": plan.groups * plan.group_size,
         "min_time_ratio": shortest,
         "min_time_producer_risk": _producer_risk(plan, shortest),
-        "status": np.fmax(found, judged((producer, plan.alpha), (consumer, plan.beta))),
     }
 
 
@@ -257,7 +274,7 @@ FAMILY = Family(
     implied=(imply_shape,),
     curve=Curve(
         Column("mean_ratio", "True mean life over the specified one"),
-        _accept,
+        lambda block, mean_ratio: _accept(_with_mean(block), mean_ratio),
         lambda row: [(row["mean_ratio"], 1 - row["alpha"]), (1.0, row["beta"])],
     ),
 )

@@ -161,6 +161,7 @@ def _k_at_time(b: Block) -> Results:
 def _solve(b: Block) -> Results:
     b = b.filled(**b.cases((~b.has("k") & b.has("time"), _k_at_time), (~b.has("k"), _least_k)))
     least_exposure = laws.gamma_quantile(b.k + 1, 1 - b.beta, b.beta)
+    shortest = least_exposure * b.min_mtbf / b.acceleration
 
     def consumer(time: Floats) -> Floats:
         return _tails(b.replace(time=time), b.min_mtbf).q
@@ -168,15 +169,19 @@ def _solve(b: Block) -> Results:
     def producer(discrimination: Floats) -> Floats:
         return _tails(b, b.min_mtbf * discrimination).p
 
-    if not b.has("time").all():
-        time = least_exposure * b.min_mtbf / b.acceleration
-        b = b.filled(time=nudged(time, +1, consumer, b.beta)[0])
+    if b.lacks("time"):
+        time, consumer_risk = nudged(shortest, +1, consumer, b.beta)
+        b = b.replace(time=time)
+    else:
+        if not b.has("time").all():
+            b = b.filled(time=nudged(shortest, +1, consumer, b.beta)[0])
+        consumer_risk = consumer(b.time)
     service = b.time * b.acceleration
     if not b.has("discrimination").all():
         ratio = service / b.min_mtbf / laws.gamma_quantile(b.k + 1, b.alpha, 1 - b.alpha)
         ratio = np.maximum(ratio, np.nextafter(1, 2))
         b = b.filled(discrimination=nudged(ratio, +1, producer, b.alpha)[0])
-    producer_risk, consumer_risk = producer(b.discrimination), consumer(b.time)
+    producer_risk = producer(b.discrimination)
     status = judged((producer_risk, b.alpha), (consumer_risk, b.beta))
     return {
         "discrimination": b.discrimination,

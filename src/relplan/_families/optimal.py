@@ -239,6 +239,7 @@ FAMILY = Family(
         lambda block, reliability: two_point.accept_probability(_as_fixed(block), reliability),
         two_point.risk_points,
     ),
+    can_be_slow=True,
     cut_first=(
         "dispersion",
         "alpha",

@@ -7,20 +7,34 @@ each axis, so a quantity that depends on few axes is computed for few values.
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from relplan_kernels.rows import every, some
+
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Results = dict[str, Floats]
+
+ABSENT: Any = np.float64(math.nan)
+"""A whole column that was left out."""
+
+
+def _floats(values: ArrayLike) -> Any:
+    """A lone value becomes a NumPy scalar, whose arithmetic is far quicker than an array's."""
+    return np.float64(values) if isinstance(values, float) else np.asarray(values, np.float64)[()]
 
 
 class Block:
     """`block.r0` is the column r0, and `dims` is the shape that all the columns broadcast to."""
 
     def __init__(self, columns: Mapping[str, ArrayLike], dims: tuple[int, ...]) -> None:
-        self.columns = {name: np.asarray(values, np.float64) for name, values in columns.items()}
+        self.columns: dict[str, Any] = {
+            name: each if type(each) is np.float64 else _floats(each)
+            for name, each in columns.items()
+        }
         self.dims = dims
 
     def __getattr__(self, name: str) -> Floats:
@@ -31,17 +45,21 @@ class Block:
         return column
 
     def has(self, name: str) -> Mask:
-        return ~np.isnan(self.columns[name])
+        values = self.columns[name]
+        known: Mask = values == values
+        return known
 
     def lacks(self, name: str) -> bool:
         """Whether no row has a value for `name`, which need not be a column of this family."""
         values = self.columns.get(name)
-        if values is None or (values.size == 1 and math.isnan(values.item())):
+        if values is None or values is ABSENT:
             return True
-        return bool(np.isnan(values).all())
+        return every(np.isnan(values)) if values.ndim else math.isnan(values)
 
     def replace(self, **columns: ArrayLike) -> "Block":
-        return Block({**self.columns, **columns}, self.dims)
+        block = Block(columns, self.dims)
+        block.columns = self.columns | block.columns
+        return block
 
     def filled(self, **fallbacks: ArrayLike) -> "Block":
         """The block with each fallback standing in wherever its column was left out."""
@@ -49,11 +67,12 @@ class Block:
         for name, fallback in fallbacks.items():
             values = self.columns[name]
             if values.size == 1:
-                changed[name] = fallback if math.isnan(values.item()) else values
+                if math.isnan(values.item() if values.ndim else values):
+                    changed[name] = fallback
             elif values.size and np.isnan(values.min()):
                 absent = np.isnan(values)
                 changed[name] = fallback if absent.all() else np.where(absent, fallback, values)
-        return self.replace(**changed)
+        return self.replace(**changed) if changed else self
 
     def window(self, slices: tuple[slice, ...]) -> "Block":
         """A box cut out of the block, with its columns still unexpanded."""
@@ -80,13 +99,13 @@ class Block:
     def cases(self, *cases: tuple[Mask | bool, Callable[["Block"], Results]]) -> Results:
         """Solve each row by the first case that it falls under. Other rows get NaN."""
         results: Results = {}
-        left: Mask = np.asarray(True)
+        left: Mask = np.True_  # type: ignore[assignment]
         for applies, solve in cases:
             mask = left & applies
             left = left & ~mask
-            if mask.all():
+            if every(mask):
                 return solve(self)
-            if mask.any():
+            if some(mask):
                 mask = np.broadcast_to(mask, self.dims)
                 for name, values in solve(self.take(mask)).items():
                     if name not in results:

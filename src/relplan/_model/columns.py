@@ -77,7 +77,7 @@ class Column:
             high if self.within[-1] == "]" else math.nextafter(high, -math.inf),
         )
 
-    @property
+    @cached_property
     def computed(self) -> bool:
         """Whether a solver can be the source of its values."""
         return self.role in (Role.RESULT, Role.SOLVABLE)
@@ -143,7 +143,9 @@ class Column:
                 word = value.strip().lower() if self.choices else value
                 if not self.choices or word in self.choices:
                     return str(word)
-        elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        elif type(value) is float or (
+            isinstance(value, Real | Decimal) and not isinstance(value, bool)
+        ):
             try:
                 # A float32 means the decimal that it prints as. Adding zero turns -0.0 into 0.0.
                 number = float(str(value) if isinstance(value, np.float32) else value) + 0.0
@@ -175,8 +177,8 @@ def settled(columns: Iterable[Column], given: Collection[str]) -> set[str]:
 
 def missing(columns: Collection[Column], given: Collection[str]) -> list[Column]:
     """The required inputs that were not given in any way."""
-    known = settled(columns, given)
-    return [each for each in columns if each.role is Role.REQUIRED and each.name not in known]
+    absent = [each for each in columns if each.role is Role.REQUIRED and each.name not in given]
+    return [each for each in absent if each.name not in settled(columns, given)]
 
 
 def ways_to_give(column: Column, columns: Iterable[Column]) -> list[str]:

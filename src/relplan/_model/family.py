@@ -89,6 +89,8 @@ class Family:
     implied: tuple[Callable[[Block], Block], ...] = ()
     """Each fills inputs that other inputs imply, before the defaults are filled."""
     curve: Curve | None = None
+    can_be_slow: bool = False
+    """Whether one row can take seconds, and so needs a thread that Ctrl-C can stop."""
     cut_first: tuple[str, ...] = ()
     """The axes along which a grid can be split between threads at no loss of shared work."""
 

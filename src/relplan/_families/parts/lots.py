@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relplan._families.parts.peaks import highest
 from relplan._model.block import Block, Floats
 from relplan._model.status import TIE
 from relplan_kernels import laws
@@ -35,15 +34,11 @@ class Lots(NamedTuple):
 
     def worst(self, k: Floats, n: Floats) -> tuple[Floats, Floats]:
         """The plan's highest risk, and the dispersion at which it has it."""
-
-        def risk(d: Floats) -> Floats:
-            tails = laws.tails(k, n, self.p, self.q, d)
-            return tails.above if self.good else tails.at_most
-
-        if not self.ranged:
-            return risk(self.d), self.d
-        # Below d = 1 / n the dispersion barely matters. A finite lot has d = d_max = -1.
-        return highest(risk, self.d, self.d_max, np.where(self.d < 0, 2, 0.05 / np.fmax(n, 1)))
+        if self.ranged:
+            risk, d = laws.worst_risk(k, n, self.p, self.q, (self.d, self.d_max), self.good)
+            return risk, d
+        tails = laws.tails(k, n, self.p, self.q, self.d)
+        return tails.above if self.good else tails.at_most, self.d
 
     def risk(self, k: Floats, n: Floats) -> Floats:
         return self.worst(k, n)[0]

@@ -15,9 +15,9 @@ from relplan_kernels.laws import Shares
 
 def solve(block: Block) -> Results:
     by_tolerance = block.has("tolerance") & ~block.has("confidence")
-    solved = block.cases((by_tolerance, _from_tolerance), (True, _missing))
+    solved = block.cases((by_tolerance, _from_tolerance), (~block.has("n"), _sized), (True, _other))
+    risk = solved.pop("consumer_risk")
     plan = block.filled(**solved)
-    risk = consumer_risk(plan)
     median = _median_plan(plan)
     status = judged((risk, 1 - plan.confidence))
     if not block.lacks("tolerance"):
@@ -36,6 +36,14 @@ def fraction_at_mean(b: Block) -> Floats:
 
 def consumer_risk(b: Block) -> Floats:
     return _bad_lots(b).risk(b.k, b.n)
+
+
+def _with_risk(block: Block, solved: Results) -> Results:
+    return solved | {"consumer_risk": consumer_risk(block.filled(**solved))}
+
+
+def _other(block: Block) -> Results:
+    return _with_risk(block, _missing(block))
 
 
 def _missing(block: Block) -> Results:
@@ -58,7 +66,7 @@ def _from_tolerance(b: Block) -> Results:
     median = _median_plan(b)
     solved = _missing(median)
     exact = _time(median.filled(**solved))
-    return solved | _confidence(b.filled(**solved).replace(**exact))
+    return _with_risk(b, solved | _confidence(b.filled(**solved).replace(**exact)))
 
 
 def _ratio(b: Block) -> Floats:
@@ -139,7 +147,13 @@ def _kept(b: Block, name: str, value: Floats, direction: int) -> Results:
 
 
 def _n(b: Block) -> Results:
-    return {"n": _bad_lots(b).least_n(b.k, 1 - b.confidence, b.max_n)}
+    return {"n": _sized(b)["n"]}
+
+
+def _sized(b: Block) -> Results:
+    lots = _bad_lots(b)
+    n = lots.least_n(b.k, 1 - b.confidence, b.max_n)
+    return {"n": n, "consumer_risk": lots.risk(b.k, n)}
 
 
 def _time(b: Block) -> Results:

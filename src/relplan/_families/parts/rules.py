@@ -6,6 +6,7 @@ from relplan._families.parts.columns import DISTS
 from relplan._families.parts.shapes import matched_shape
 from relplan._model.block import Block, Floats, Mask
 from relplan._model.family import Rule
+from relplan_kernels.rows import some
 
 
 def differs(a: Floats, b: Floats) -> Mask:
@@ -15,7 +16,7 @@ def differs(a: Floats, b: Floats) -> Mask:
 
 def _shaped_exponential(block: Block) -> Mask:
     exponential: Mask = block.dist == DISTS.index("exponential")
-    return exponential & (block.shape != 1) if exponential.any() else exponential
+    return exponential & (block.shape != 1) if some(exponential) else exponential
 
 
 LAW_RULES = (

@@ -36,7 +36,7 @@ def complete(block: Block) -> Results:
 
 
 def _most(block: Block) -> Floats:
-    return np.fmin(block.max_n, block.columns.get("lot_size", np.nan))
+    return block.max_n if block.lacks("lot_size") else np.fmin(block.max_n, block.lot_size)
 
 
 def _smallest(block: Block) -> Results:

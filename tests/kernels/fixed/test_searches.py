@@ -1,6 +1,5 @@
-"""The fast searches against the careful ones, on far more rows than the oracle could check."""
+"""The fixed kernels against oracles, and the fast ones against the careful one on far more rows."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -9,10 +8,8 @@ from scipy import stats
 
 import oracle
 from relplan_kernels import laws
-from relplan_kernels.fixed import careful as fixed, jumps, lanes
+from relplan_kernels.fixed import careful as fixed, jumps
 from relplan_kernels.fixed.choice import smallest_plans
-from relplan_kernels.optimal import careful as optimal, screen, smooth
-from relplan_kernels.optimal.choice import _run, cheapest_plans
 from relplan_kernels.rows import over_rows
 from support import close, log_uniform
 
@@ -120,98 +117,11 @@ def test_infeasible_means_that_the_beta_quantiles_overlap():
     np.testing.assert_array_equal((status == 2)[clear], (good >= bad)[clear])
 
 
-def time_and_log_spread(dist, shape, d, alpha, beta, k, m):
-    times = (
-        laws.log_time(dist, shape, *laws.failure_probability(k, k + m, d, *targets))
-        for targets in [(beta, 1 - beta), (1 - alpha, alpha)]
-    )
-    return (first := next(times)), np.log(first - next(times))
-
-
-def test_the_spread_and_the_time_bend_less_than_the_search_assumes():
-    rng, size = np.random.default_rng(5), 4000
-    law = rng.integers(3, size=size), log_uniform(rng, 0.01, 1e4, size)
-    d = np.where(rng.random(size) < 0.2, 0, log_uniform(rng, 1e-9, 100, size))
-    risks = [log_uniform(rng, rng.choice([1e-30, 1e-4, 0.01], size), 0.49) for _ in range(2)]
-    few, many = (
-        np.floor(log_uniform(rng, 1, 1e5, size)),
-        np.floor(log_uniform(rng, smooth.SMOOTH_FROM, 1e7, size)),
-    )
-    swap = rng.random(size) < 0.5
-    x, y = np.where(swap, few, many), np.where(swap, many, few)
-    for along_k in (True, False):
-        start = x if along_k else y
-        points = [start, np.ceil(start * 1.1), np.ceil(np.ceil(start * 1.1) * 1.1)]
-        values = [
-            time_and_log_spread(*law, d, *risks, *((at - 1, y) if along_k else (x - 1, at)))
-            for at in points
-        ]
-        logs = np.log(points)
-        slopes = np.diff(values, axis=0) / np.diff(logs, axis=0)[:, None]
-        bend = 2 * (slopes[1] - slopes[0]) / (logs[2] - logs[0])
-        bound = np.vectorize(smooth.curvature)(*risks)
-        assert (bend[1] < bound / 2).all()
-        assert (bend[0] < bound * np.abs(slopes[:, 0]).mean(axis=0)).all()
-
-
-def random_questions(rng, dims):
-    """Laws and risks along the first dimension, gaps along the second and costs along the third."""
-    first = (dims[0], 1, 1)
-    law = rng.integers(3, size=first).astype(float), log_uniform(rng, 0.5, 4, first)
-    d = np.where(rng.random(first) < 0.3, 0, log_uniform(rng, 1e-4, 0.5, first))
-    risks = (log_uniform(rng, 0.01, 0.5, first) for _ in range(2))
-    scale = np.where(law[0] == 2, law[1], 1 / law[1])
-    gap = scale * log_uniform(rng, 0.4, 4, (dims[1], 1))
-    longest = np.where(rng.random((dims[1], 1)) < 0.3, -1.0, 600.0)
-    return d, *risks, *law, gap, longest, np.asarray(1.0), rng.uniform(-2, 8, dims[2])
-
-
-def test_shared_frontiers_and_time_spans_match_the_careful_search():
-    dims = 30, 12, 8
-    question = random_questions(np.random.default_rng(6), dims)
-    question = [
-        np.where(np.arange(30)[:, None, None] < 15, each[0], each) for each in question[:3]
-    ] + [*question[3:]]
-    free = np.asarray(math.nan), np.asarray(math.nan), np.asarray(2000.0)
-    shared = cheapest_plans(question, *free).reshape(4, -1)
-    alone = cheapest_plans([np.broadcast_to(each, dims).ravel() for each in question], *free)
-    rows = np.stack(
-        [np.broadcast_to(each, dims).ravel() for each in (*question, 0, np.inf, 1, 2000)], 1
-    )
-    careful = _run(optimal.cheapest_plan_rows, rows)
-    assert 0 < np.isnan(careful[0]).mean() < 0.5
-    for fast in (shared, alone):
-        np.testing.assert_array_equal(fast[:2], careful[:2])
-        np.testing.assert_allclose(fast[2], careful[2], rtol=1e-11, atol=1e-11)
-
-
-def test_the_screen_proves_only_what_the_careful_search_finds():
-    rng, size = np.random.default_rng(7), 150
-    d, risks = (
-        log_uniform(rng, 0.003, 3, size),
-        [log_uniform(rng, 0.01, 0.5, size) for _ in range(2)],
-    )
-    requirement = (
-        d,
-        *risks,
-        rng.integers(3, size=size),
-        1,
-        np.sqrt(d) * rng.uniform(0.3, 4, size),
-        rng.choice([0, 600], size),
-    )
-    proved = over_rows(screen.no_plan_rows, 1, *requirement, 3000)[0] > 0
-    rows = np.stack(np.broadcast_arrays(*requirement, 1.0, 0, 0, np.inf, 1, 3000), 1)
-    planless = np.isnan(_run(optimal.cheapest_plan_rows, rows)[0])
-    assert planless[proved].all()
-    assert 20 < 0.8 * planless.sum() < proved.sum() < size - 20
-
-
-@pytest.mark.parametrize("kernel", [jumps.jumps_rows, lanes.lanes_rows])
-def test_each_vector_kernel_matches_the_oracle_on_the_rows_that_it_decides(kernel):
+def test_the_vector_kernel_matches_the_oracle_on_the_rows_that_it_decides():
     rng = np.random.default_rng(8)
     p1 = rng.uniform(0.05, 0.28, 25)
     p0, d = p1 * rng.uniform(0.05, 0.45, 25), p1 * log_uniform(rng, 1e-9, 0.02, 25)
-    answers = over_rows(kernel, 5, p0, 1 - p0, p1, 1 - p1, d, 0.05, 0.1).T
+    answers = over_rows(jumps.jumps_rows, 5, p0, 1 - p0, p1, 1 - p1, d, 0.05, 0.1).T
     assert (answers[:, 0] == 0).sum() > 20
     for (status, n, k, producer, consumer), *lots, spread in zip(answers, p0, p1, d, strict=True):
         good, bad = (partial(oracle.cdf, p=p, d=spread) for p in lots)
@@ -219,3 +129,53 @@ def test_each_vector_kernel_matches_the_oracle_on_the_rows_that_it_decides(kerne
             plan = oracle.smallest_plan(good, bad, 0.05, 0.1, 2000)
             assert (n, k) == plan
             assert (producer, consumer) == (close(1 - good(*plan[::-1])), close(bad(*plan[::-1])))
+
+
+def plain_scan(p0, p1, d, alpha, beta, most):
+    """The first plan, from each lot's whole distribution, carried forward one unit at a time."""
+    chances, failures = np.ones((2, 1)), np.arange(most + 1.0)
+    for n in range(1, most + 1):
+        fail = (np.array([[p0], [p1]]) + failures[:n] * d) / (1 + (n - 1) * d)
+        chances = np.pad(chances * (1 - fail), ((0, 0), (0, 1))) + np.pad(
+            chances * fail, ((0, 0), (1, 0))
+        )
+        k = np.count_nonzero(np.cumsum(chances[0, :0:-1]) > alpha)
+        if chances[1, : k + 1].sum() <= beta:
+            return n, k
+    return None
+
+
+REGIONS = {
+    "close lots": {"p1": (0.1, 0.8), "ratio": (1.15, 1.5), "d": (1e-6, 1e-3), "risk": (0.02, 0.3)},
+    "rare failures": {"p1": (2e-3, 0.02), "ratio": (3, 30), "d": (1e-6, 1e-3), "risk": (0.02, 0.3)},
+    "tiny risks": {"p1": (0.1, 0.9), "ratio": (2, 20), "d": (1e-6, 2e-3), "risk": (1e-12, 1e-4)},
+    "lots that vary": {"p1": (0.5, 0.999), "ratio": (2, 200), "d": (0.02, 2), "risk": (0.02, 0.5)},
+    "few survivors": {
+        "p1": (0.98, 0.9999),
+        "ratio": (1.02, 1.2),
+        "d": (1e-5, 0.02),
+        "risk": (0.02, 0.3),
+    },
+}
+
+
+@pytest.mark.parametrize("region", REGIONS)
+def test_the_search_passes_over_no_plan_that_a_plain_scan_finds(region):
+    rng, spans, most = np.random.default_rng(9), REGIONS[region], 700
+    p1, ratio, d, alpha, beta = (log_uniform(rng, *spans[name], 16) for name in (*spans, "risk"))
+    d[::3] = 0
+    found = careful(p1 / ratio, p1, d, alpha, beta, most)
+    assert (found[0] == 0).sum() >= 6
+    for (status, n, k, *_), *row in zip(found.T, p1 / ratio, p1, d, alpha, beta, strict=True):
+        assert ((n, k) if status == 0 else None) == plain_scan(*row, most)
+
+
+def test_a_plan_with_one_survivor_among_thousands_is_the_least():
+    good, bad, d = 0.4506304, 0.9911541, 1.655707
+    status, n, k, _, _ = careful(good, bad, d, 0.03845479, 0.0756, 1e6)
+    assert (status, k) == (0, n - 1)
+    assert (
+        oracle.pmf(int(n), int(n), good, d)
+        <= 0.03845479
+        < oracle.pmf(int(n) - 1, int(n) - 1, good, d)
+    )
