@@ -2,53 +2,54 @@
 
 import math
 
-from relplan_kernels.jit import kernel, scalar
-from relplan_kernels.laws.elementary import ceil, floor
+from relplan_kernels.jit import inlined, kernel
+from relplan_kernels.laws.elementary import ceil, exp_and_expm1, floor, log
 from relplan_kernels.laws.gamma import gamma_log_quantile, gamma_tails, log_normaliser
-from relplan_kernels.laws.special import normal_quantile
+from relplan_kernels.laws.guesses import rough_z
 from relplan_kernels.rows import TIE, Flag, Floats, Table, one_result
+
+Pair = tuple[float, float]
 
 MOST_FAILURES = 1e8
 _CLEAR = 1e-9
 
 
-@scalar
-def _enough(k: float, x: float, discrimination: float, alpha: float, beta: float) -> bool:
-    """With x NaN: whether k can keep both risks. Otherwise: whether k + 1 breaks beta at x.
+@inlined
+def _keeps_both(k: float, discrimination: float, risks: Pair, deviations: Pair) -> bool:
+    """Whether some exposure keeps both risks.
 
-    Both turn from false to true once as k rises: gamma laws get less spread out in log x.
+    It turns from false to true once as k rises: gamma laws get less spread out in log x.
     """
-    if math.isnan(x):
-        # An exposure that keeps both risks settles it, and so does one that breaks both.
-        spread, normaliser = 1.0 / (9.0 * (k + 1.0)), log_normaliser(k + 1.0)
-        least = (1.0 - spread - normal_quantile(beta, 1.0 - beta) * math.sqrt(spread)) ** 3
-        most = (
-            discrimination
-            * (1.0 - spread + normal_quantile(alpha, 1.0 - alpha) * math.sqrt(spread)) ** 3
-        )
-        x = (k + 1.0) * 0.5 * (least + max(most, 0.0))
-        u = math.log(x)
-        consumer = gamma_tails(k + 1.0, x, u, normaliser)[1]
-        producer = gamma_tails(
-            k + 1.0, x / discrimination, u - math.log(discrimination), normaliser
-        )[0]
-        if max(producer / alpha, consumer / beta) < 1.0 - _CLEAR:
-            return True
-        if min(producer / alpha, consumer / beta) > 1.0 + _CLEAR:
-            return False
-        u = gamma_log_quantile(k + 1.0, 1.0 - beta, beta) - math.log(discrimination)
-        return gamma_tails(k + 1.0, math.exp(u), u, normaliser)[0] <= alpha * TIE
-    return gamma_tails(k + 2.0, x, math.log(x), log_normaliser(k + 2.0))[1] > beta * TIE
+    (alpha, beta), (z_alpha, z_beta) = risks, deviations
+    spread, normaliser = 1.0 / math.sqrt(9.0 * (k + 1.0)), log_normaliser(k + 1.0)
+    least = (1.0 + spread * (z_beta - spread)) ** 3
+    most = discrimination * max(1.0 - spread * (z_alpha + spread), 0.0) ** 3
+    # An exposure that keeps both risks settles it, and so does one that breaks both.
+    x = (k + 1.0) * max(0.5 * (least + most), 1e-9)
+    good_x = x / discrimination
+    consumer = gamma_tails(k + 1.0, x, math.log(x), normaliser)[1]
+    producer = gamma_tails(k + 1.0, good_x, math.log(good_x), normaliser)[0]
+    if producer < alpha * (1.0 - _CLEAR) and consumer < beta * (1.0 - _CLEAR):
+        return True
+    if producer > alpha * (1.0 + _CLEAR) and consumer > beta * (1.0 + _CLEAR):
+        return False
+    u = gamma_log_quantile(k + 1.0, 1.0 - beta, beta) - math.log(discrimination)
+    return gamma_tails(k + 1.0, math.exp(u), u, normaliser)[0] <= alpha * TIE
 
 
-@scalar
-def _guess(x: float, discrimination: float, alpha: float, beta: float) -> float:
+@inlined
+def _is_too_many(k: float, x: float, beta: float) -> bool:
+    """Whether allowing k failures breaks the consumer's risk at an exposure."""
+    return gamma_tails(k + 1.0, x, math.log(x), log_normaliser(k + 1.0))[1] > beta * TIE
+
+
+@inlined
+def _guess(x: float, discrimination: float, z_alpha: float, z_beta: float) -> float:
     """k by Wilson and Hilferty's approximation, which is a quadratic in 1 / sqrt(k + 1)."""
-    z = -normal_quantile(beta, 1.0 - beta)
     if not math.isnan(x):
-        return floor(x - z * math.sqrt(x) + (z * z - 4.0) / 6.0)
-    root = discrimination ** (1 / 3)
-    b = (z - root * normal_quantile(alpha, 1.0 - alpha)) / (root - 1.0)
+        return floor(x - z_beta * math.sqrt(x) + (z_beta * z_beta - 4.0) / 6.0)
+    root = exp_and_expm1(log(min(discrimination, 1e299)) / 3.0)[0]
+    b = (z_beta + root * z_alpha) / (root - 1.0)
     return ceil((b + math.sqrt(b * b + 4.0)) ** 2 / 36.0 - 1.0)
 
 
@@ -56,16 +57,20 @@ def _guess(x: float, discrimination: float, alpha: float, beta: float) -> float:
 def failures_allowed_rows(
     stop: Flag, out: Table, x: Floats, discrimination: Floats, alpha: Floats, beta: Floats
 ) -> None:
-    """The least k that is `_enough`, for each row; NaN if it is above MOST_FAILURES."""
+    """`least_failures` where x is NaN, and else `most_failures`; NaN above MOST_FAILURES."""
     for i in range(x.size):
         if stop[0]:
             return
-        question = x[i], discrimination[i], alpha[i], beta[i]
+        risks, deviations = (alpha[i], beta[i]), (rough_z(alpha[i]), rough_z(beta[i]))
         low, high, reach = -1.0, MOST_FAILURES + 1.0, 1.0
-        k = _guess(*question)
+        k = _guess(x[i], discrimination[i], *deviations)
         while high - low > 1.0:
             k = min(max(k, low + 1.0), high - 1.0) if k == k else low + 1.0
-            if _enough(k, *question):
+            if math.isnan(x[i]):
+                enough = _keeps_both(k, discrimination[i], risks, deviations)
+            else:
+                enough = _is_too_many(k + 1.0, x[i], beta[i])
+            if enough:
                 high, k = k, max(k - reach, floor(0.5 * (low + k)))
             else:
                 low, k = k, min(k + reach, floor(0.5 * (k + high)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relplan_kernels.jit import kernel, scalar
+from relplan_kernels.jit import fused, inlined, kernel, scalar
 from relplan_kernels.laws.elementary import ceil, floor
 from relplan_kernels.rows import TIE, Flag, Floats, Table, over_rows, unstacked
 
@@ -22,9 +22,24 @@ STEPS_PER_MTBF = 1000.0
 
 _MOST_MEAN = 8.0  # expected failures in one step of the evaluation
 _TERMS = 64  # enough Poisson terms for that mean, to 1e-35
+_RECIPROCALS = 1.0 / np.arange(_TERMS).clip(1)
 
 
-@scalar
+@inlined
+def _poisson_terms(mean: float, terms: Floats, beyond: Floats) -> int:
+    """Fill in the chances of j failures, and of more than j. Returns how many of them matter."""
+    term, used = math.exp(-mean), 1
+    terms[0] = term
+    while used < _TERMS and (used < 2 or term > 1e-24):
+        term *= mean * _RECIPROCALS[used]
+        terms[used], used = term, used + 1
+    rest = 0.0
+    for j in range(used - 1, -1, -1):
+        beyond[j], rest = rest, rest + terms[j]
+    return used
+
+
+@fused
 def outcome(accept: Floats, reject: Floats, mtbf: float) -> tuple[float, float, float]:
     """P(accept), P(reject) and the expected time, exactly.
 
@@ -47,20 +62,14 @@ def outcome(accept: Floats, reject: Floats, mtbf: float) -> tuple[float, float, 
         until = min(accept[low], reject[high + 1] if high < k else math.inf)
         mean = min((until - time) / mtbf, _MOST_MEAN)
         time = until if mean < _MOST_MEAN else time + mean * mtbf
-        terms[0], used = math.exp(-mean), 1
-        while used < _TERMS and (used < 2 or terms[used - 1] > 1e-24):
-            terms[used] = terms[used - 1] * mean / used
-            used += 1
-        beyond[used - 1] = 0.0
-        for j in range(used - 1, 0, -1):
-            beyond[j - 1] = beyond[j] + terms[j]
+        used = _poisson_terms(mean, terms, beyond)
         crossing, running = 0.0, 0.0
         for r in range(high, low - 1, -1):
             if high - r < used:
                 crossing += alive[r] * beyond[high - r]
             total = 0.0
             for j in range(min(used, r - low + 1)):
-                total += alive[r - j] * terms[j]
+                total += alive[np.uint64(r - j)] * terms[j]  # unsigned: no test for wrapping
             alive[r] = total
             running += total
         rejected += crossing

@@ -7,25 +7,29 @@ the quantiles underflow. Against mpmath the relative error is below 1e-10 for sh
 
 import math
 
+import numpy as np
+
 from relplan_kernels.jit import fused, kernel, scalar
 from relplan_kernels.laws.elementary import floor
 from relplan_kernels.laws.special import (
     LOG_ROOT_TWO_PI,
     deviance,
     log_gamma,
+    log_share,
     normal_quantile,
     stirling_error,
 )
 from relplan_kernels.rows import Flag, Floats, Table
 
 _SMALL_SHAPE = 16.0
+_LOG_FACTORIALS = np.array([math.log(math.factorial(j)) for j in range(int(_SMALL_SHAPE))])
 
 
 @scalar
 def log_normaliser(a: float) -> float:
     """The part of log(x^a e^-x / Gamma(a + 1)) that does not depend on x."""
-    if a < _SMALL_SHAPE:
-        return -log_gamma(a + 1.0)
+    if 0.0 <= a < _SMALL_SHAPE:
+        return -_LOG_FACTORIALS[int(a)] if a == floor(a) else -log_gamma(a + 1.0)
     return -stirling_error(a) - 0.5 * math.log(a) - LOG_ROOT_TWO_PI
 
 
@@ -67,6 +71,8 @@ def gamma_log_quantile(a: float, p: float, q: float) -> float:
     """
     if min(p, q) == 0.0:
         return -math.inf if p < q else math.inf
+    if a == 1.0:
+        return math.log(-log_share(q, p))
     normaliser = log_normaliser(a)
     log_target = math.log(min(p, q))
     # Start from the larger of the series' first term, a lower bound, and Wilson and Hilferty.

@@ -143,10 +143,8 @@ def _contradicts_mean(b: Block) -> Mask:
 
 
 def _too_many_unknowns(b: Block) -> Mask:
-    unknowns = sum(~b.has(name) * 1 for name in _UNKNOWNS) - (
-        b.has("tolerance") & ~b.has("confidence")
-    )
-    return np.asarray(unknowns > 1)
+    unknowns = sum((~b.has(name)).astype(np.int8) for name in _UNKNOWNS)
+    return np.asarray(unknowns - (b.has("tolerance") & ~b.has("confidence")) > 1)
 
 
 def _accept(block: Block, life: Floats) -> Floats:

@@ -71,11 +71,11 @@ def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Mask]:
     if is_constant(values) and values[0] in column.choices:
         return values, np.zeros(0, bool)
     choices = pl.Enum(column.choices)
-    if values.cast(choices, strict=False).null_count() > values.null_count():
-        values = pl.Series(
-            values.name,
-            [word and word.strip().lower().removesuffix(".0") for word in values.to_list()],
-        )
+    if values.cast(choices, strict=False).null_count() == values.null_count():
+        return values, np.zeros(0, bool)
+    values = pl.Series(
+        values.name, [word and word.strip().lower().removesuffix(".0") for word in values.to_list()]
+    )
     unknown = values.cast(choices, strict=False).is_null().to_numpy() & ~values.is_null().to_numpy()
     return values, unknown
 
