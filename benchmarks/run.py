@@ -20,7 +20,9 @@ import scale
 import targets
 import wide
 
-SECTIONS = {module.__name__: module for module in (race, wide, targets, cliffs, families, peers, scale)}
+SECTIONS = {
+    module.__name__: module for module in (race, wide, targets, cliffs, families, peers, scale)
+}
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 
 

@@ -25,16 +25,22 @@ _MOST_CUTS = 4
 _CLEAR = 1e-6  # a closer call than this is left to SciPy's quantiles
 
 
+@inlined
+def _off_1000(shape: float) -> float:
+    """SciPy's beta quantiles can be far out at a shape of exactly 1000, if the other is huge."""
+    return shape + 2e-13 if shape == 1000.0 else shape
+
+
 @scalar
 def lower_quantile(urn: Urn, risk: float) -> float:
     """The log odds of the failure probability that a share `risk` of lots falls below."""
     p, q, d = urn
-    a, b = p / d, q / d
+    a, b = _off_1000(p / d), _off_1000(q / d)
     if min(a, b) > 1e12:  # normal to within a millionth of its spread
         z = normal_quantile(risk, 1.0 - risk)
         return math.log(p / q) + z * math.sqrt(d / (p * q))
     x = beta_quantile(a, b, risk)
-    if 1e-200 < x < 0.99:
+    if 1e-200 < x < 0.99 or math.isnan(x):
         return math.log(x / (1.0 - x))
     if x >= 0.99:
         x = beta_upper_quantile(b, a, risk)

@@ -22,7 +22,7 @@ from relplan_kernels.laws.lifetimes import density_ratio
 from relplan_kernels.laws.urn import Urn
 from relplan_kernels.optimal.question import Question
 
-_ROUNDING = 3e-10  # of a risk, at the very most
+_ROUNDING = 1e-8  # a hundred times the relative error of a tail
 _MOST_BEND = 0.3
 _CROWDED = 30.0  # from this n d on, it pays to try an endless sample first
 
@@ -129,7 +129,7 @@ def hopeless_size(
         )
         aim = rough_n(sharpest * sharpest, good0)
         n = floor(min(aim - spare, most))
-        if not (n >= least and bend < _MOST_BEND):
+        if not (n >= least and bend < _MOST_BEND and max(alpha, beta) < 1.0):
             break
         if aim * d > _CROWDED and aim > most and not endless:
             endless = True

@@ -55,9 +55,9 @@ def register(commands: "Commands") -> None:
         commands,
         "verify",
         _verify,
-        "check a catalog's files, and a sample of its plans",
+        "check a catalog's files, and prove its plans",
         "relplan verify catalog",
-        "Plans are checked by plain SciPy code that shares nothing with the searches.",
+        "Plans are proved by a second program, which shares no code with the searches.",
     )
     parser.add_argument("catalog", metavar="DIR")
     how_many = parser.add_mutually_exclusive_group()
@@ -65,9 +65,10 @@ def register(commands: "Commands") -> None:
         "--sample",
         metavar="N",
         default=str(SAMPLE.default),
-        help="plans to check (default %(default)s)",
+        help="rows to prove (default %(default)s)",
     )
-    how_many.add_argument("--all", action="store_true", help="check every plan; this is slow")
+    how_many.add_argument("--all", action="store_true", help="prove every row")
+    parser.add_argument("--threads", metavar="N", help=THREADS.help)
 
 
 def _sweep(options: argparse.Namespace) -> int:
@@ -154,7 +155,8 @@ def _verify(options: argparse.Namespace) -> int:
     from relplan._catalog.verify import verify
 
     sample = None if options.all else int(SAMPLE.parse(options.sample))
+    threads = None if options.threads is None else int(THREADS.parse(options.threads))
     with progress_bar() as progress:
-        verification = verify(options.catalog, sample=sample, progress=progress)
+        verification = verify(options.catalog, sample=sample, threads=threads, progress=progress)
     print(verification)
     return 0 if verification.ok else 1

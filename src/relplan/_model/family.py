@@ -1,11 +1,12 @@
 """What a family of test plans declares. Validation, flags, grids, schemas and reports follow."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from relplan._model.block import Block, Floats, Mask, Results
+from relplan._model.claims import Claims
 from relplan._model.columns import Column, Role, Value
 from relplan._model.spelling import unknown_name
 from relplan._model.vocabulary import hint_for
@@ -74,8 +75,8 @@ class Family:
     """The test procedure in plain words."""
     explain: Callable[[Row], str]
     """Why a row has no plan, and what would help."""
-    recheck: Callable[[Row, Collection[str]], Iterator[str]]
-    """Yields what is wrong with a solved row, given the names of the inputs that the user gave."""
+    recheck: Callable[[Claims], None]
+    """Proves or refutes stored rows, by other means than `solve`."""
     example: Mapping[str, Value]
     starter: Mapping[str, str]
     """The axes of a starter grid, as TOML values."""

@@ -1,8 +1,7 @@
-"""A second opinion for `verify`: slow, plain SciPy that shares no code with the kernels.
+"""The proofs behind `verify`, which share no code with the searches.
 
-A check takes a row and the names of the inputs that were given, and yields what is wrong with the
-row. It raises `plain.TooLarge` where it would take too long to finish.
+A family's check takes `Claims` on valid rows, and refutes what is wrong with them. A row's plan is
+known to be whole and within its columns' ranges, or to be empty.
 
-Every family imports its check, so SciPy's large modules are reached as `scipy.stats`, which loads
-them at first use.
+Every family imports its check, so Numba and SciPy's large modules are loaded only at first use.
 """
