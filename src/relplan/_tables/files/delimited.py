@@ -25,6 +25,7 @@ from relplan._tables.files.tiers import take_headings
 
 _SEPARATORS = ",;\t|"
 _MOST_HEADING_LINES = 8  # of quoted headings that wrap
+_MOST_QUOTED_COLUMNS = 200  # for which the pattern of a whole row stays small
 _NOT_WESTERN = re.compile(
     r"[^\x00-\x7f\xa0]{4,}|[ÂÃ][\x80-\xbf]|\ufffd"
 )  # another script, or damaged UTF-8
@@ -52,23 +53,47 @@ def read_delimited(data: bytes, source: str, known: Known, encoding: str | None)
     above = list(enumerate(_split(head[:top], separator), 1))
     headings, above, rows = take_headings(above, rows, known)
     first = list(itertools.islice(rows, 1))
-    is_plain = first and text.count('"') == "".join(head[: first[0][0] - 1]).count('"')
-    cells = _plain_table(text, first[0][0], headings, separator) if is_plain else None
+    cells = _even_table(text, first[0][0], headings, separator) if first else None
     cells = (cells or collect(headings, itertools.chain(first, rows), separator))._replace(
         above=above
     )
     return unprotected(cells) if PROTECTION in text else cells
 
 
-def _plain_table(text: str, first: int, headings: list[str], separator: str) -> Cells | None:
-    """The lines from number `first` on, which hold no quote, split all at once. None if ragged."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
-    lines = pl.Series([text.rstrip("\n")]).str.split("\n")[0][first - 1 :]
-    is_even = (lines.str.count_matches(separator, literal=True) == len(headings) - 1).all()
-    if not (is_even and headings[-1].strip()):
+def _even_table(text: str, first: int, headings: list[str], separator: str) -> Cells | None:
+    """The lines from number `first` on, split all at once. None unless each is one whole row."""
+    body = text.replace("\r\n", "\n").replace("\r", "\n").split("\n", first - 1)[-1].rstrip("\n")
+    if not headings[-1].strip():
         return None
-    columns = lines.str.split_exact(separator, len(headings) - 1).struct.unnest()
-    return tidied(headings, columns, pl.int_range(first, first + len(lines), eager=True), separator)
+    split = _split_quoted if '"' in body else _split_plain
+    columns = split(body, len(headings), separator)
+    if columns is None:
+        return None
+    numbers = pl.int_range(first, first + columns.height, eager=True)
+    return tidied(headings, columns, numbers, separator)
+
+
+def _lines(body: str) -> pl.Series:
+    lines: pl.Series = pl.Series([body]).str.split("\n")[0]
+    return lines
+
+
+def _split_plain(body: str, width: int, separator: str) -> pl.DataFrame | None:
+    lines = _lines(body)
+    if not (lines.str.count_matches(separator, literal=True) == width - 1).all():
+        return None
+    return lines.str.split_exact(separator, width - 1).struct.unnest()
+
+
+def _split_quoted(body: str, width: int, separator: str) -> pl.DataFrame | None:
+    """Only where every quote is as a program writes it, so that no two readers could differ."""
+    if separator not in _SEPARATORS or not 1 < width <= _MOST_QUOTED_COLUMNS:
+        return None
+    cell = f'(?:[^"{separator}]*|"(?:[^"]|"")*")'
+    if not _lines(body).str.contains(f"^{cell}(?:[{separator}]{cell}){{{width - 1}}}$").all():
+        return None
+    names = separator.join(map(str, range(width)))
+    return pl.read_csv(f"{names}\n{body}\n".encode(), separator=separator, infer_schema=False)
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool) -> Any:
