@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from relplan._engine.encoding import row_at
 from relplan._engine.pieces import Progress, solve_block
 from relplan._engine.solving import broken_rules
 from relplan._engine.threads import for_columns, thread_count
@@ -41,9 +42,8 @@ def solve(
     a label. `progress(done, total)` is called as rows finish.
     """
     declared, threads = family_named(family), thread_count(threads)
-    return solve_table(
-        declared, read_requirements(declared, rows, columns, threads), threads, progress
-    )
+    table = read_requirements(declared, rows, columns, threads)
+    return solve_table(declared, table, threads, progress)
 
 
 def read_requirements(
@@ -60,11 +60,18 @@ def read_requirements(
 
 
 def solve_table(
-    family: Family, table: Table, threads: int, progress: Progress | None = None
+    family: Family,
+    table: Table,
+    threads: int,
+    progress: Progress | None = None,
+    explain: bool = True,
 ) -> pl.DataFrame:
+    """`explain` logs the rows that are invalid because they say one input in two ways."""
     given = table.inputs
     block = series_block(family, given, table.height)
     _refuse_broken_rows(family, block, table)
+    if explain:
+        _warn_of_disagreements(family, block, table)
     values = block.columns | solve_block(family, block, threads, progress=progress)
 
     def output(column: Column) -> tuple[str, pl.Series]:
@@ -75,6 +82,21 @@ def solve_table(
     columns = family.table_columns(given)
     built = dict(for_columns(output, columns, table.height, threads))
     return frame_of([*table.labels.values(), *(built[c.name] for c in columns)], table.height)
+
+
+def _warn_of_disagreements(family: Family, block: Block, table: Table) -> None:
+    restating = {name for name in table.inputs if family.inputs[name].restates}
+    for rule, mask in broken_rules((r for r in family.rules if r.about in restating), block):
+        rows = np.flatnonzero(np.broadcast_to(mask, block.dims))
+        if not rows.size:
+            continue
+        first = int(rows[0])
+        logging.getLogger("relplan").warning(
+            "Warning: Row %s is invalid%s: %s",
+            first if table.row_numbers is None else table.row_numbers[first],
+            f", and {rows.size - 1:,} more like it" * (rows.size > 1),
+            rule.message.format(**row_at(family, block, {}, first)),
+        )
 
 
 def _refuse_broken_rows(family: Family, block: Block, table: Table) -> None:
