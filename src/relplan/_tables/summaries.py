@@ -13,6 +13,7 @@ import polars as pl
 from relplan._model.block import Floats, Mask
 from relplan._tables import statistics
 from relplan._tables.cells import TYPED, Cells
+from relplan._tables.footers import fitted_rows
 from relplan._tables.naming.readings import Reading
 from relplan._tables.problems import Fault, fault, refuse_rows
 from relplan._tables.statistics import Statistic, statistic_named
@@ -36,6 +37,9 @@ def summary_rows(
     figures = [each.to_numpy() for each in inputs.values() if each.dtype == pl.Float64]
     if pooled and (label := _unlabelled_last(cells, readings, figures)):
         labelled[height - 1] = label
+    fitted = fitted_rows(cells, readings, {*labelled, *np.flatnonzero(marked)}) if pooled else {}
+    labelled |= fitted
+    marked[[*fitted]] = True
     if not (labelled or marked.any()):
         return ~marked, []
 
