@@ -9,7 +9,8 @@ from relplan._model.block import Floats
 from relplan._model.columns import Column, Role
 from relplan._model.errors import InputError
 from relplan._model.senses import Contents, called, perhaps
-from relplan._tables.intake import read_pooled
+from relplan._tables.intake import Table, read_pooled
+from relplan._tables.naming.readings import column_flag
 from relplan._tables.problems import fault, refuse_rows
 
 _LEAST_LOTS = 3
@@ -17,7 +18,19 @@ _LEAST_LOTS = 3
 
 def _are_counts(contents: Contents) -> bool:
     """Numbers that go up one by one are the lots' own. A few small ones may do so by chance."""
-    return not contents.are_serial or (len(contents.numbers) < 5 and contents.numbers[0] < 10)
+    return not contents.are_serial or (len(contents.numbers) < 6 and contents.numbers[0] < 10)
+
+
+def _are_names(contents: Contents) -> bool:
+    """Whether most numbers go up by one, as those of samples do even where some are left out."""
+    steps = np.diff(contents.numbers)
+    return not contents.are_whole or bool(2 * (steps == 1).sum() > steps.size)
+
+
+def _has_no_rival(contents: Contents) -> bool:
+    """Beside a `Sample` of 50, 80 and 50, `Size` may be that of the whole lot."""
+    sample = contents.under("sample")
+    return sample is None or not sample.numbers or _are_names(sample)
 
 
 def _do_not_rise(contents: Contents) -> bool:
@@ -33,7 +46,9 @@ _COLUMNS = (
         int,
         senses=(
             UNITS_TESTED,
-            called("size, subgroup size, trials, checked, total tested, total inspected"),
+            called("size", when=_has_no_rival),
+            perhaps("sample", unless=_are_names),
+            called("subgroup size, trials, checked, total tested, total inspected"),
             perhaps("qty, total, lot size, batch size"),
         ),
     ),
@@ -89,9 +104,21 @@ def read_history(history: Any, choices: object) -> tuple[tuple[Floats, Floats, F
         ),
     ]
     refuse_rows(causes, table.row_numbers)
+    warnings = [*table.warnings, *_numbering_warnings(lots, table)]
     n, failures, lots = n[lots > 0], failures[lots > 0], lots[lots > 0]
     _refuse_uninformative(n, failures, lots)
-    return (n, failures, lots), table.warnings
+    return (n, failures, lots), warnings
+
+
+def _numbering_warnings(lots: Floats, table: Table) -> list[str]:
+    if len(lots) < _LEAST_LOTS or (np.diff(lots) != 1).any():
+        return []
+    return [
+        f"The column {each.heading!r} was read as how many lots had each result, but it goes up "
+        f"one by one. If it numbers the lots, give {column_flag(each.heading)}."
+        for each in table.readings
+        if each.target == "lots" and each.by != "user"
+    ]
 
 
 def _refuse_uninformative(n: Floats, failures: Floats, lots: Floats) -> None:

@@ -63,7 +63,10 @@ _TIME = replace(
     senses=(
         called("test time, test hours, total time, total test time, total hours, total test hours"),
         called("cumulative test time, unit hours, device hours, test duration, test length"),
-        perhaps("hours, duration"),
+        perhaps(
+            "hours, duration",
+            unless=lambda c: not {"discrimination", "k", "scheme"}.isdisjoint(c.named),
+        ),
     ),
 )
 

@@ -15,6 +15,14 @@ _DATE = re.compile(
 )
 
 
+def quantity(cell: str) -> tuple[float, str] | None:
+    """Roughly, the number in a cell, and the unit or the % after it."""
+    if _DATE.fullmatch(cell) or not (match := _QUANTITY.fullmatch(cell)):
+        return None
+    digits = re.sub(r"[\s'\u2019]", "", match[1]).replace(",", ".")
+    return float(digits.replace(".", "") if digits.count(".") > 1 else digits), match[2] or ""
+
+
 @dataclass(frozen=True)
 class Contents:
     """What stands under a heading, as far as it helps to tell what the heading means."""
@@ -27,6 +35,10 @@ class Contents:
     """Whether the heading says that its numbers are percentages."""
     beside: Collection[str] = ()
     """The inputs that other headings have been found to name."""
+    named: Collection[str] = ()
+    """Those of them that stand under their own names."""
+    under: Callable[[str], "Contents | None"] = lambda word: None
+    """What stands under the heading that is this one word, unless the user has said what it is."""
 
     @cached_property
     def words(self) -> Collection[str]:
@@ -36,13 +48,8 @@ class Contents:
     @cached_property
     def numbers(self) -> list[float]:
         """Roughly, the first cells that hold a quantity, such as `0,98`, `98%` or `500 h`."""
-        numbers = []
-        undated = (each for each in self.first if not _DATE.fullmatch(each))
-        for match in filter(None, map(_QUANTITY.fullmatch, undated)):
-            digits = re.sub(r"[\s'\u2019]", "", match[1]).replace(",", ".")
-            number = float(digits.replace(".", "") if digits.count(".") > 1 else digits)
-            numbers.append(number / 100 if self.percent or match[2] == "%" else number)
-        return numbers
+        found = filter(None, map(quantity, self.first))
+        return [number / 100 if self.percent or unit == "%" else number for number, unit in found]
 
     @property
     def are_whole(self) -> bool:

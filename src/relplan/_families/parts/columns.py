@@ -37,6 +37,18 @@ def _are_percentages(contents: Contents) -> bool:
     return contents.percent or all(word.endswith("%") for word in contents.words)
 
 
+def _names_no_law(contents: Contents) -> bool:
+    """A `Distribution` may be a sales region. A law that relplan lacks is still to be refused."""
+    stems = ("wei", "wie", "gam", "norm", "log", "exp", "gauss", "rayl", "gumb", "extreme", "binom")
+    cells = [cell.replace("export", "").replace("express", "") for cell in contents.first]
+    return bool(cells) and not any(stem in cell for cell in cells for stem in stems)
+
+
+def _is_whole_life_test(contents: Contents) -> bool:
+    """Whether a table of `blife` has all that it needs, under the inputs' own names."""
+    return len({"fraction", "life", "confidence", "n", "time"}.intersection(contents.named)) >= 4
+
+
 def _risk_limit(name: str, party: str, headings: str, default: float) -> Column:
     return Column(
         name,
@@ -74,7 +86,10 @@ DIST = Column(
     kind=str,
     choices=DISTS,
     default="weibull",
-    senses=(called("distribution, life distribution, lifetime distribution, law, lifetime law"),),
+    senses=(
+        called("life distribution, lifetime distribution, lifetime law"),
+        called("distribution, law", unless=_names_no_law),
+    ),
 )
 WEIBULL_SLOPE = (
     called("slope, weibull slope, weibull shape, weibull beta, weibull modulus, shape factor"),
@@ -165,7 +180,7 @@ TIME = Column(
     timed=True,
     senses=(
         called("test time, test hours, test duration, test length, duration, test time per unit"),
-        perhaps("hours"),
+        perhaps("hours", unless=_is_whole_life_test),
     ),
 )
 LIFE = Column(
@@ -178,7 +193,7 @@ LIFE = Column(
             "life goal, life requirement, lifetime, rated hours, mission hours, design hours, "
             "service hours, specified hours"
         ),
-        perhaps("hours"),
+        perhaps("hours", unless=_is_whole_life_test),
     ),
 )
 TIME_RATIO = Column(

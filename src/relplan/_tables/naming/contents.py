@@ -1,6 +1,6 @@
 """A look at the cells under a heading. It uses no Polars expression, so it works after a fork."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from relplan._tables.cells import TYPED
 _LOOKED_AT = 200
 
 
-def contents_of(heading: str, values: pl.Series, beside: Collection[str] = ()) -> Contents:
+def contents_of(heading: str, values: pl.Series) -> Contents:
     filled = values.drop_nulls() if values.has_nulls() else values
     filled = filled.clear() if filled.dtype.is_nested() or filled.dtype == pl.Object else filled
     return Contents(
@@ -19,7 +19,6 @@ def contents_of(heading: str, values: pl.Series, beside: Collection[str] = ()) -
         _texts(filled.head(_LOOKED_AT).to_list()),
         lambda: set(_texts(set(filled.to_list()))),
         parsed_heading(heading).percent,
-        beside,
     )
 
 

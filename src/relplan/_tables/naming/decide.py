@@ -14,6 +14,7 @@ from relplan._tables.naming.entries import Entry, given_names, open_inputs
 from relplan._tables.naming.interpret import by_vocabulary
 from relplan._tables.naming.needless import unless_needless
 from relplan._tables.naming.readings import Choices, Reading, by_name, chosen_readings
+from relplan._tables.naming.unfit import without_unfit
 
 
 def name_columns(
@@ -30,8 +31,8 @@ def name_columns(
         for place, (heading, cells) in enumerate(zip(headings, values, strict=True))
     ]
     entries = _without_rivals(entries, in_file)
-    entries = by_vocabulary(entries, columns)
-    entries = [unless_needless(entry, entries) for entry in entries]
+    entries = without_unfit(by_vocabulary(entries, columns), columns)
+    entries = [unless_needless(entry, entries, in_file) for entry in entries]
     still_open = open_inputs(entries, columns)
     in_doubt = [
         (entry.reading.heading, options)

@@ -8,8 +8,7 @@ from relplan._model.columns import Column
 from relplan._model.senses import Contents
 from relplan._model.spelling import is_misspelt, is_near
 from relplan._model.vocabulary import meanings, own_words, parsed_heading
-from relplan._tables.naming.contents import contents_of
-from relplan._tables.naming.entries import Entry, is_solved, open_inputs
+from relplan._tables.naming.entries import Entry, given_names, is_solved, open_inputs
 from relplan._tables.naming.readings import Reading, Scale
 
 _LABELS = {"lot", "line", "group", "file", "site", "date", "list"}  # each a slip from some input
@@ -25,16 +24,23 @@ def by_vocabulary(entries: list[Entry], columns: Collection[Column]) -> list[Ent
         else {m.column.name for m in meanings(entry.reading.heading, columns)}
         for entry in entries
     ]
+    named = given_names(entries)
+
+    def under(word: str) -> Contents | None:
+        undecided = (each for each in entries if each.reading.by != "user")
+        headed = (e for e in undecided if parsed_heading(e.reading.heading).words == (word,))
+        return next((each.contents for each in headed), None)
+
     found = []
     for place, entry in enumerate(entries):
-        heading, column, _, by = entry.reading
+        _, column, _, by = entry.reading
         if by == "user" or (column and not entry.name and solved):
             found.append(entry)
         elif column and entry.name and not any(column.name in s.headings for s in column.senses):
             found.append(_with_checked_scale(entry))
         else:
             beside = set().union(*possible[:place], *possible[place + 1 :])
-            contents = contents_of(heading, entry.values, beside)
+            contents = replace(entry.contents, beside=beside, named=named, under=under)
             found.append(_interpreted(entry, contents, still_open, columns))
     return found
 

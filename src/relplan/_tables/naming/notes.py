@@ -8,12 +8,14 @@ import polars as pl
 from relplan._model.columns import Column, Role, settled
 from relplan._model.figures import shown
 from relplan._model.senses import Contents
-from relplan._model.vocabulary import meanings
+from relplan._model.vocabulary import meanings, parsed_heading
 from relplan._tables.naming.contents import contents_of
 from relplan._tables.naming.readings import Reading, column_flag
 
 _MARKS = {"y", "n", "yes", "no", "t", "f", "true", "false", "x", "s", "p", "pass", "fail"}
 _SETTING = re.compile(r"([^\W\d][^:=,;]{0,40}?)\s*[:=\t]+\s*\0?([+-]?[\d.][\d.,]*\s*%?)")
+_CAUSES = {"mode", "modes", "cause", "mechanism", "reason", "failure", "fault", "defect", "damage"}
+_NO_CAUSE = re.compile(r"\W*(none|nil|null|nan|n\W?a|nff|no|not|ok|intact)\b.*|\W+")
 _MOST_NAMED = 10
 
 
@@ -45,7 +47,9 @@ def unread_warning(
     telling = [
         name
         for name, cells in unread.items()
-        if _could_matter(name, cells, columns) or _remarks_on_marks(name, cells, absent)
+        if _could_matter(name, cells, columns)
+        or _sounds_like(name, cells, absent)
+        or _remarks_on_marks(name, cells, absent)
     ]
     defaults = _defaults_used(inputs, columns) if telling else {}
     if not defaults:
@@ -103,13 +107,23 @@ def _could_matter(heading: str, cells: pl.Series, columns: Collection[Column]) -
     return any("yes" in column.choices for column in taken) and _is_two_way(contents, cells)
 
 
+def _sounds_like(heading: str, cells: pl.Series, absent: Collection[Column]) -> bool:
+    """Whether it is headed like an absent input, whatever it holds. Marks go by their cells."""
+    meant = (each.column for each in meanings(heading, absent))
+    return cells.null_count() < len(cells) and any("yes" not in each.choices for each in meant)
+
+
 def _remarks_on_marks(heading: str, cells: pl.Series, absent: Collection[Column]) -> bool:
     """Whether notes, such as "suspended at end of test", may say what no column of marks does."""
     marks = {word for each in absent if "yes" in each.choices for word in each.choices}
     if not marks:
         return False
+    words = contents_of(heading, cells).words
+    lists_causes = words and not _CAUSES.isdisjoint(parsed_heading(heading).words)
+    if lists_causes and (cells.has_nulls() or any(map(_NO_CAUSE.fullmatch, words))):
+        return True  # a unit with no failure mode may not have failed
     phrases = "|".join(re.escape(word) for word in marks - _MARKS if len(word) > 3)
-    return any(re.search(rf"\b({phrases})\b", each) for each in contents_of(heading, cells).words)
+    return any(re.search(rf"\b({phrases})\b", each) for each in words)
 
 
 def _is_two_way(contents: Contents, cells: pl.Series) -> bool:
