@@ -27,6 +27,7 @@ format: .venv/dev
 tables: .venv/core
 	for grid in tables/grids/*.toml; do \
 		$(RELPLAN) sweep $$grid -o tables/$$(basename $$grid .toml) --overwrite || exit; \
+		$(RELPLAN) verify --all tables/$$(basename $$grid .toml) || exit; \
 	done
 
 # The standard handbook: a volume for each family, for Weibull lives where there is a choice.

@@ -10,6 +10,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from relplan._catalog.layout import PartName, checksum
+
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 DISTS = ("weibull", "gamma", "lognormal", "exponential")
@@ -71,3 +73,16 @@ def python(script, *arguments, **options):
     return subprocess.run(
         command, capture_output=True, text=True, timeout=300, check=False, **options
     )
+
+
+def rewrite(part, change=lambda rows: rows, sign=False, **footer):
+    """Edit a part. `sign` gives it the name that matches, as a faulty writer would have."""
+    metadata = {
+        key: value for key, value in pl.read_parquet_metadata(part).items() if key != "ARROW:schema"
+    }
+    metadata |= {f"relplan.{key}": value for key, value in footer.items()}
+    change(pl.read_parquet(part.read_bytes())).write_parquet(part, metadata=metadata)
+    if sign:
+        part.rename(
+            part.with_name(str(PartName.of(part)._replace(checksum=checksum(part.read_bytes()))))
+        )

@@ -15,7 +15,8 @@ def test_a_published_catalog_is_what_its_grid_gives_today(grid):
     catalog = TABLES / grid.stem
     assert open_whole(catalog)[0].grid == relplan.Grid.from_file(grid)
     assert_same_plans(relplan.scan(catalog).collect(), relplan.table(grid))
-    assert relplan.verify(catalog, sample=10).problems == ()
+    verification = relplan.verify(catalog, sample=None)
+    assert (verification.problems, verification.proved) == ((), verification.rows)
 
 
 def test_every_catalog_has_a_grid_and_all_are_under_10_mb():

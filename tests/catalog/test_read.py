@@ -8,9 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import relplan
-from relplan._catalog.layout import PartName, checksum
 from relplan._families.registry import family_named
-from support import DATA, GRID, ROOT, assert_same_plans, python
+from support import DATA, GRID, ROOT, assert_same_plans, python, rewrite
 
 ONE = {"dist": "weibull", "shape": 1, "r0": 0.98, "r1": 0.9, "dispersion": 0.004, "beta": 0.1}
 
@@ -105,19 +104,6 @@ def test_format_1_opens_whole():
     assert found.select("n", "k", "status").rows() == [(242, 8, "ok")]
 
 
-def rewrite(part, change=lambda rows: rows, sign=False, **footer):
-    """Edit a part. `sign` gives it the name that matches, as a faulty writer would have."""
-    metadata = {
-        key: value for key, value in pl.read_parquet_metadata(part).items() if key != "ARROW:schema"
-    }
-    metadata |= {f"relplan.{key}": value for key, value in footer.items()}
-    change(pl.read_parquet(part.read_bytes())).write_parquet(part, metadata=metadata)
-    if sign:
-        part.rename(
-            part.with_name(str(PartName.of(part)._replace(checksum=checksum(part.read_bytes()))))
-        )
-
-
 def flip_a_byte(part):
     data = bytearray(part.read_bytes())
     data[len(data) // 4] ^= 1
@@ -177,10 +163,10 @@ def test_a_newer_format_is_refused(catalog, cli):
         ("fixed", {"n": 400}, "keeps both risks"),
         ("fixed", {"n": 200, "k": 8}, "risks contradict"),
         ("optimal", {"n": 40}, "costs less"),
-        ("blife", {"time": 25_000}, "time does not give the confidence"),
+        ("blife", {"time": 25_000}, "time is 25000, which does not give"),
         ("group", {"k": 1}, "keep the risks too"),
         ("mtbf", {"k": 9}, "a smaller k"),
-        ("sequential", {"accept_intercept": 500}, "a smaller accept_intercept"),
+        ("sequential", {"accept_intercept": 500}, "narrower lines"),
     ],
 )
 def test_verify_finds_a_plan_that_is_true_to_itself_but_not_the_best(

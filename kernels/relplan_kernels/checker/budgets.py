@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relplan_kernels.checker.descent import NONE, Box, largest_plan
+from relplan_kernels.checker.descent import ENDLESS, NONE, Box, largest_plan
 from relplan_kernels.checker.lives import shares
-from relplan_kernels.checker.sums import MOST_WORK, Work
+from relplan_kernels.checker.overlap import overlap
+from relplan_kernels.checker.sums import MOST_WORK, Lots, Work
 from relplan_kernels.jit import kernel, scalar
 from relplan_kernels.rows import Flag, Table
 
@@ -32,10 +33,17 @@ class Search(NamedTuple):
 
 
 @scalar
+def _lots_at(search: Search, time: float) -> tuple[Lots, Lots]:
+    p0, q0 = shares(search.dist, search.shape, time + search.good_age)
+    p1, q1 = shares(search.dist, search.shape, time + search.bad_age)
+    return (p0, q0, search.d, search.d), (p1, q1, search.d, search.d)
+
+
+@scalar
 def _plan_within(
     stop: Flag, search: Search, start: float, end: float, box: Box, work: Work
 ) -> tuple[float, float]:
-    dist, shape, d = search.dist, search.shape, search.d
+    alpha, beta = search.alpha, search.beta
     spans = [(start, end, box[1], box[3])]
     while spans and not stop[0]:
         start, end, n, k = spans.pop()
@@ -44,13 +52,15 @@ def _plan_within(
             continue
         if search.unit_cost * n > left:
             n = left / search.unit_cost // 1.0
-        p0, q0 = shares(dist, shape, start + search.good_age)
-        p1, q1 = shares(dist, shape, end + search.bad_age)
-        good, bad, work[0] = (p0, q0, d, d), (p1, q1, d, d), work[0] - 200.0
-        n, k = largest_plan(good, bad, search.alpha, search.beta, (box[0], n, box[2], k), work)
+        (good, _), (_, bad) = _lots_at(search, start), _lots_at(search, end)
+        middle, work[0] = 0.5 * (start + end), work[0] - 500.0
+        # Where halving will let an endless sample settle it, that is far cheaper than a large n.
+        is_wide = end - start > 1e-4 * (search.bad_age - search.good_age)
+        can_wait = n * search.d > ENDLESS and is_wide and not overlap(good, bad, alpha, beta)
+        if not (can_wait and overlap(*_lots_at(search, middle), alpha, beta)):
+            n, k = largest_plan(good, bad, alpha, beta, (box[0], n, box[2], k), work)
         if n == NONE:
             continue
-        middle = 0.5 * (start + end)
         if math.isnan(n) or end - start < 1e-15 or not start < middle < end:
             return n, k
         spans.append((middle, end, n, k))

@@ -15,7 +15,7 @@ Box = tuple[float, float, float, float]
 NONE = 0.0
 """The n of no plan."""
 
-_ENDLESS = 30.0  # from this n d on, an endless sample is the cheaper one to try
+ENDLESS = 30.0  # from this n d on, an endless sample is the cheaper one to try
 
 
 @scalar
@@ -67,7 +67,7 @@ def largest_plan(
     least_n, n, least_k, k = box
     if good[0] >= bad[0] and good[1] <= bad[1] and alpha + beta < 1.0:
         return NONE, 0.0
-    if n * good[3] > _ENDLESS:
+    if n * good[3] > ENDLESS:
         work[0] -= 10_000.0
         if overlap(good, bad, alpha, beta):
             return NONE, 0.0

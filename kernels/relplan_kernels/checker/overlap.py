@@ -9,14 +9,23 @@ from relplan_kernels.rows import Flag, Floats, Table
 
 _below, _above = from_scipy("betainc", 3), from_scipy("betaincc", 3)
 _cut_below, _cut_above = from_scipy("betaincinv", 3), from_scipy("betainccinv", 3)
+_digamma = from_scipy("psi", 1)
 
 _TINY = 1e-250
 
 
 @scalar
+def _log_rise(x: float, step: float) -> float:
+    """log Gamma(x + step) - log Gamma(x), with its digits when the step is tiny."""
+    if step < 1e-5 * x:
+        return step * _digamma(x + 0.5 * step, 0)
+    return math.lgamma(x + step) - math.lgamma(x)
+
+
+@scalar
 def _log_front(a: float, b: float) -> float:
     """Near 0, the beta law's lower tail is x^a over the exponential of this."""
-    return math.lgamma(a + 1.0) + math.lgamma(b) - math.lgamma(a + b)
+    return _log_rise(1.0, a) - _log_rise(b, a)
 
 
 @scalar

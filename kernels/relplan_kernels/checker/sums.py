@@ -73,7 +73,7 @@ def passing(k: float, n: float, lots: Lots, limit: float, work: Work) -> float:
     """The chance of at most k failures. Over a range, it is above `limit` if any such chance is."""
     p, q, d, most = lots
     highest = at_most(k, n, p, q, most, work)
-    if not (d < most and 0.0 <= k < n and highest <= limit):
+    if not (d < most and 0.0 <= k < n and highest <= limit < 1.0):
         return highest
     risk, stride = at_most(k, n, p, q, d, work), 1.0
     highest = max(highest, risk)

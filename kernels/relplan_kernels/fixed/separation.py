@@ -15,6 +15,7 @@ from relplan_kernels.laws.special import (
     beta_upper_quantile,
     deviance,
     log_gamma,
+    log_gamma_ratio,
     normal_quantile,
     stirling_error,
 )
@@ -50,7 +51,7 @@ def lower_quantile(urn: Urn, risk: float) -> float:
     else:
         log_risk, sign = math.log(risk), 1.0
     # So near the end, the tail is x^a / (a B(a, b)).
-    return sign * (log_risk + log_gamma(a + 1.0) + log_gamma(b) - log_gamma(a + b)) / a
+    return sign * (log_risk + log_gamma_ratio(1.0, a) - log_gamma_ratio(b, a)) / a
 
 
 @inlined

@@ -10,6 +10,7 @@ STIRLING_FROM = 12.0
 
 _ndtri = from_scipy("ndtri", 1)
 _gammaln = from_scipy("gammaln", 1)
+_psi = from_scipy("psi", 1)
 _betainccinv = from_scipy("betainccinv", 3)
 _betaincinv = from_scipy("betaincinv", 3)
 
@@ -24,6 +25,12 @@ def normal_quantile(p: float, q: float) -> float:
 def log_gamma(x: float) -> float:
     """The C library's lgamma writes its sign to a global, over which the threads would fight."""
     return _gammaln(x, 0)
+
+
+@inlined
+def log_gamma_ratio(x: float, a: float) -> float:
+    """log(Gamma(x + a) / Gamma(x)). A plain difference would lose a tiny a."""
+    return a * _psi(x + 0.5 * a, 0) if a < 1e-5 * x else log_gamma(x + a) - log_gamma(x)
 
 
 @inlined

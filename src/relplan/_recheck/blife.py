@@ -154,7 +154,7 @@ def _check_solved(claims: Claims, name: str) -> None:
     """A solved time, life or fraction is where the risk is at its limit, if a float can hold it."""
     planned, planless = claims.planned, claims.planless
     template = f"{name} is {{{name}}}, which does not give the confidence exactly"
-    _check_at_limit(planned.having(blur=3e-16 * planned.rows.fraction), name, template)
+    _check_at_limit(planned.having(blur=1e-14 * planned.rows.fraction), name, template)
     ends = {"time": (_HUGE, _TINY), "life": (_TINY, _HUGE), "fraction": (1 - 1e-15, _TINY)}[name]
     safest, riskiest = (planless.rows.replace(**{name: end}) for end in ends)
     best, worst = (

@@ -35,7 +35,7 @@ class Lots(NamedTuple):
         """The highest chance of passing if within `slack` of `stated`; else one that is not."""
         risk = self.passing(k, n, stated * (1 + slack) + 1e-290)
         if (self.d < self.most_d).any():  # that was only an upper bound
-            risk = np.maximum(risk, self.passing(k, n, stated * (1 - 0.9 * slack)))
+            risk = np.maximum(risk, self.passing(k, n, stated * (1 - 0.9 * slack) - 1e-290))
         return risk
 
 

@@ -60,7 +60,7 @@ def _check_results(claims: Claims) -> None:
         claims.expect_empty("accept_prob", "expected_time")
     unit = rows.min_mtbf / rows.acceleration
     one, other = (least_exposure(_fixed_k(rows, m), rows.beta) * unit for m in (-SLACK, SLACK))
-    claims.compare(fixed_time=np.where(rows.fixed_time < (one + other) / 2, other, one))
+    claims.compare(fixed_time=np.fmin(np.fmax(rows.fixed_time, other), one))  # one k, but for ties
 
 
 def _unless_tiny(chance: Floats, stored: Floats) -> Floats:

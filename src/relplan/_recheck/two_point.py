@@ -107,7 +107,10 @@ def _check_n(claims: Claims) -> None:
 def _check_none_smaller(claims: Claims) -> None:
     rows = claims.rows
     box = Box(1, np.fmin(rows.n - 1, _most(rows)), 0, np.fmin(rows.k, np.inf))
-    n, k = largest_plan(*both_lots(rows), *tight_limits(rows), box)
+    (good, bad), limits = both_lots(rows), tight_limits(rows)
+    n, k = largest_plan(good._replace(d=good.most_d), bad._replace(d=bad.most_d), *limits, box)
+    if not rows.lacks("dispersion_max"):  # a plan for the range is one for its top, and no larger
+        n, k = np.where(n > 0, largest_plan(good, bad, *limits, Box(1, n, 0, k)), (n, k))
     claims.require(n, n == 0, "(n, k) = ({size}, {allowed}) keeps both risks", size=n, allowed=k)
 
 
@@ -118,6 +121,9 @@ def _check_overlap(claims: Claims) -> None:
     margin = 1 + np.where(claimed, -rows.slack, 100 * rows.slack)
     hopeless = overlap(good, bad, rows.alpha * margin, rows.beta * margin)
     crossed = (good.p >= bad.p * (1 - rows.slack * 1e-3)) & (not rows.lacks("shape_max"))
-    claims.refute(claimed & ~hopeless & ~crossed, "a large enough sample tells the two lots apart")
+    unshown, remote = claimed & ~hopeless & ~crossed, bad.p < 1e-12  # no sample would see a failure
+    claims.leave(unshown & remote)
+    claims.refute(unshown & ~remote, "a large enough sample tells the two lots apart")
     distinct = (good.p < bad.p) & (np.minimum(good.p, bad.q) > 1e-200) & (good.most_d > 1e-20)
-    claims.refute(~claimed & hopeless & distinct, "status is {status}, but no sample would do")
+    hopeless = (hopeless & distinct) | (crossed & (good.p > bad.p * (1 + rows.slack)))
+    claims.refute(~claimed & hopeless, "status is {status}, but no sample would do")
