@@ -61,11 +61,13 @@ def _fewest_groups(
             status = INFEASIBLE if hopeless else OVER_LIMIT
             break
         lower, upper, at_k = tails(k, size, good)
-        producer = 0.0 - math.expm1(groups * _log_pass(lower, upper))
-        if producer <= alpha * TIE:
-            status = OK if groups <= most else OVER_LIMIT
-            return status, groups, k, producer, math.exp(groups * log_bad)
-        k = _next_k(k, size, good, upper, at_k, -math.expm1(log_alpha / groups))
+        each = -log_alpha / groups  # a little above the risk that one tester may have
+        if upper <= each * (1.0 + 1e-9):
+            producer = 0.0 - math.expm1(groups * _log_pass(lower, upper))
+            if producer <= alpha * TIE:
+                status = OK if groups <= most else OVER_LIMIT
+                return status, groups, k, producer, math.exp(groups * log_bad)
+        k = _next_k(k, size, good, upper, at_k, each)
     return status, math.nan, math.nan, math.nan, math.nan
 
 

@@ -80,6 +80,11 @@ def fused(function: Function) -> Function:
     return _part(function, fastmath={"contract"})
 
 
+def reordered(function: Function) -> Function:
+    """As `inlined`, for a long product, whose factors may be taken in any order."""
+    return _part(function, fastmath={"contract", "reassoc"}, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """As `fused`, for the body of a hot loop."""
     return _part(function, fastmath={"contract"}, forceinline=True)

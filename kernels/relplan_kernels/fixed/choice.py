@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relplan_kernels.dimensions import side_by_side, varying
+from relplan_kernels.dimensions import side_by_side, taken, varying
 from relplan_kernels.fixed import careful, jumps, staircases
 from relplan_kernels.rows import OK, OVER_LIMIT, UNDECIDED, Floats, call, flat, over_rows, unstacked
 
@@ -121,7 +121,7 @@ def _settle(
     if count == left.size:
         out[...] = over_rows(kernel, len(out), *columns)
     elif count >= least:
-        where = np.nonzero(left)
-        rest = (np.broadcast_to(column, left.shape)[where] for column in columns)
-        for result, found in zip(out, over_rows(kernel, len(out), *rest), strict=True):
-            result[where] = found
+        places = np.flatnonzero(left)
+        rest = over_rows(kernel, len(out), *taken(columns, places, left.shape))
+        for result, found in zip(out, rest, strict=True):
+            result.put(places, found)

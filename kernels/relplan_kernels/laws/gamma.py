@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from relplan_kernels.jit import fused, kernel, scalar
+from relplan_kernels.jit import fused, inlined, kernel, scalar
 from relplan_kernels.laws.elementary import floor
 from relplan_kernels.laws.special import (
     LOG_ROOT_TWO_PI,
@@ -63,6 +63,19 @@ def gamma_tails(a: float, x: float, log_x: float, normaliser: float) -> tuple[fl
     return 1.0 - a * front * total, a * front * total, a * front
 
 
+@inlined
+def _first_guess(a: float, p: float, q: float, normaliser: float) -> float:
+    """The larger of the series' first term, which is a lower bound, and Wilson and Hilferty's."""
+    u = -math.inf
+    if a < 2.0 or p < 0.5:
+        u = (math.log(p) + (-normaliser if a < _SMALL_SHAPE else log_gamma(a + 1.0))) / a
+        x = math.exp(u)
+        if x < 0.25 * (a + 1.0) and p < 0.9:
+            return u + x / (a + 1.0) * (1.0 + x / (a + 1.0))
+    root = 1.0 - 1.0 / (9.0 * a) + normal_quantile(p, q) / (3.0 * math.sqrt(a))
+    return max(u, math.log(a * root**3)) if root > 0.0 else u
+
+
 @scalar
 def gamma_log_quantile(a: float, p: float, q: float) -> float:
     """log x at which P(a, x) = p and Q(a, x) = q.
@@ -75,15 +88,7 @@ def gamma_log_quantile(a: float, p: float, q: float) -> float:
         return math.log(-log_share(q, p))
     normaliser = log_normaliser(a)
     log_target = math.log(min(p, q))
-    # Start from the larger of the series' first term, a lower bound, and Wilson and Hilferty.
-    log_p = log_target if p < q else math.log(p)
-    u = (log_p + (-normaliser if a < _SMALL_SHAPE else log_gamma(a + 1.0))) / a
-    x = math.exp(u)
-    if x < 0.25 * (a + 1.0) and p < 0.9:
-        u += x / (a + 1.0) * (1.0 + x / (a + 1.0))
-    else:
-        root = 1.0 - 1.0 / (9.0 * a) + normal_quantile(p, q) / (3.0 * math.sqrt(a))
-        u = max(u, math.log(a * root**3)) if root > 0.0 else u
+    u = _first_guess(a, p, q, normaliser)
     sign = 1.0 if p < q else -1.0
     for _ in range(100):
         x = math.exp(u)

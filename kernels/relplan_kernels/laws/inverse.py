@@ -3,7 +3,8 @@
 import math
 
 from relplan_kernels.jit import inlined, kernel, scalar
-from relplan_kernels.laws.elementary import ceil, log1p_over_x
+from relplan_kernels.laws.elementary import ceil, exp_and_expm1, log1p_over_x, log_of
+from relplan_kernels.laws.guesses import rough_z
 from relplan_kernels.laws.special import log_share, normal_quantile
 from relplan_kernels.laws.urn import Urn, tails
 from relplan_kernels.rows import TIE, Flag, Floats, Table
@@ -36,7 +37,7 @@ def least_n(k: float, urn: Urn, risk: float, low: float, most: float) -> tuple[f
     p, q, d = urn
     limit, high, found = risk * TIE, most + 1.0, math.nan
     spread = 1.0 / (9.0 * (k + 1.0))
-    root = 1.0 - spread - normal_quantile(risk, 1.0 - risk) * math.sqrt(spread)
+    root = 1.0 - spread + rough_z(risk) * math.sqrt(spread)
     guess = (k + 1.0) * root * root * root * ((p + q) / p - 0.5) + 0.5 * k
     guess, low, step = _stretched(guess, d / (k + 1.0)), max(low, k), 0
     while high - low > 1.0:
@@ -94,7 +95,7 @@ def _guess_log_odds(k: float, n: float, d: float, lower: float, upper: float) ->
     shrunk = log1p_over_x(waste) if k == 0.0 or waste > 0.5 else 1.0
     if k == 0.0:
         return math.log(math.expm1(min(-log_share(lower, upper) / (n * shrunk), 600.0)))
-    d, z = d if shrunk == 1.0 else 0.0, normal_quantile(lower, upper)
+    d, z = d if shrunk == 1.0 else 0.0, rough_z(upper) if upper < lower else -rough_z(lower)
     a, b = 1.0 / (2.0 * k + 1.0), 1.0 / (2.0 * (n - k) - 1.0)
     h, skew = 2.0 / (a + b), (z * z - 3.0) / 6.0
     width = math.sqrt((h + skew) * (1.0 + n * d / (1.0 + d))) / h
@@ -129,6 +130,9 @@ def failure_probability(
     Halley's method on the logarithm of the smaller tail against the log odds of p, inside a
     bracket, with the slope from a secant if d > 0. The relative error of p and q is about 1e-14.
     """
+    if k == 0.0 and d == 0.0 and lower > 1e-290 and upper > 1e-280:
+        q, minus_p = exp_and_expm1(log_of(lower, upper) / n)
+        return -minus_p, q
     x = math.log(odds) if 1e-300 < odds < 1e300 else _guess_log_odds(k, n, d, lower, upper)
     low, high, reach = -_MOST_LOG_ODDS, _MOST_LOG_ODDS, 1.0
     x = min(max(x, 1.0 + low), high - 1.0)

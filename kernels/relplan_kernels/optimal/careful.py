@@ -5,9 +5,7 @@ gives the least n of the plans that end in it, and so their least cost. Spans ar
 that cost. Only for a span so short that it holds a plan or two are exact times solved for.
 """
 
-import heapq
 import math
-from typing import NamedTuple
 
 from relplan_kernels.jit import inlined, kernel, scalar
 from relplan_kernels.laws.elementary import floor, log
@@ -27,22 +25,12 @@ from relplan_kernels.optimal.question import (
     priced,
     question_in,
 )
+from relplan_kernels.optimal.queue import Span, pop, push
 from relplan_kernels.rows import TIE, Flag, Table
 
 _WIDE = 3.0  # in log odds; a wider span is cut by its odds, and not by its times
 _LAST_SURVIVORS = 1e-305  # `earliest` gives no later time
 _SMALL_PLAN = 1000.0
-
-
-class Span(NamedTuple):
-    """Lower bounds for the plans that end between two moments, which are given by their places."""
-
-    cost: float
-    n: float
-    k: float
-    first: int
-    last: int
-    is_own: bool  # false while the bounds are only those of the span that it was cut from
 
 
 @scalar
@@ -120,7 +108,7 @@ def _cheapest_plan(
     searched = math.nan  # the last k along which the cheapest plan was sought
     spans = [Span(0.0, max(least_n, least_k + 1.0), least_k, 0, 1, False)]
     while spans and start < end and not stop[0]:
-        cost, n, k, left, right, is_own = heapq.heappop(spans)
+        cost, n, k, left, right, is_own = pop(spans)
         if cost > best.cost * TIE:
             break
         first, last, most = moments[left], moments[right], most_n
@@ -157,9 +145,7 @@ def _cheapest_plan(
             fits.append(
                 Fit(0.5 * (fits[left].z + fits[right].z), 0.5 * (fits[left].k + fits[right].k))
             )
-            heapq.heappush(
-                spans, Span(question.unit_cost * n + middle.paid, n, k, place, right, False)
-            )
+            push(spans, Span(question.unit_cost * n + middle.paid, n, k, place, right, False))
             right, is_own = place, False
         else:
             plan = (
@@ -168,9 +154,7 @@ def _cheapest_plan(
             best = plan if plan.n == n and _may_beat(plan.cost, n, plan.k, best) else best
             n, k, is_own = by_corners(question, first, last, n + 1.0, k, most)
         if n <= most:
-            heapq.heappush(
-                spans, Span(question.unit_cost * n + first.paid, n, k, left, right, is_own)
-            )
+            push(spans, Span(question.unit_cost * n + first.paid, n, k, left, right, is_own))
     return best
 
 

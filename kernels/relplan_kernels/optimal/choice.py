@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relplan_kernels.dimensions import restored, side_by_side, varying
+from relplan_kernels.dimensions import restored, side_by_side, taken, varying
 from relplan_kernels.optimal import careful, fallback, frontiers, question, spans
 from relplan_kernels.rows import UNDECIDED, Floats, call, flat
 
@@ -84,8 +84,7 @@ def _settle(
 ) -> None:
     """Give the rows that are `left` to a search, if there are at least so many."""
     if np.count_nonzero(left) >= least:
-        where = np.nonzero(left)
-        rows = np.stack([np.broadcast_to(each, left.shape)[where] for each in columns], axis=1)
+        rows = np.stack(taken(columns, np.flatnonzero(left), left.shape), axis=1)
         out[:, left] = search(rows)
 
 

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from relplan_kernels.fixed.answers import DRIFT
-from relplan_kernels.jit import fused, inlined, kernel
+from relplan_kernels.jit import fused, inlined, kernel, reordered
 from relplan_kernels.laws.elementary import exp_and_expm1
 from relplan_kernels.laws.lifetimes import GAMMA, LOGNORMAL, failed_by
 from relplan_kernels.optimal.guess import likely_plan
@@ -29,8 +29,8 @@ from relplan_kernels.rows import UNDECIDED, Flag, Floats, Table
 
 Shares = tuple[float, float]
 
-_LONGEST_WALK = 1024.0
-_MOST_K, _MOST_WORK = 24.0, 5000.0  # beyond this k, or n times k, the careful search is quicker
+_LONGEST_WALK = 2048.0
+_MOST_K, _MOST_WORK = 32.0, 14_000.0  # beyond this k, or n times k, the careful search is quicker
 _MOST_SPLITS = 1000
 _STRIDE = 0.25  # as a share of the gap: the piece that is peeled off a long span
 _SHORT = 0.4  # as a share of gap / n: a span that holds a plan or two
@@ -46,6 +46,16 @@ _FIELDS = 9
 _END = _SPANS + 2 * _MOST_SPLITS * _FIELDS
 
 
+@reordered
+def _none_fail(n: int, p0: float, p1: float, scratch: Floats) -> tuple[float, float]:
+    """P(X = 0) for both lots. The loop is padded to whole vectors."""
+    at0, at1 = 1.0, 1.0
+    for j in range((n + 15) & ~15):
+        over = scratch[_OVER + j] if j < n else 0.0
+        at0, at1 = at0 * (1.0 - p0 * over), at1 * (1.0 - p1 * over)
+    return at0, at1
+
+
 @inlined
 def _first_plan(
     question: Question, good: Shares, bad: Shares, n: float, most: float, scratch: Floats
@@ -55,18 +65,8 @@ def _first_plan(
     Both tails are summed at n, which is that of the parent span, and then follow the urn.
     """
     (p0, q0), (p1, q1), d = good, bad, question.d
-    at0, at1, odd0, odd1 = 1.0, 1.0, 1.0, 1.0
-    n = float(int(n) & ~1) if min(q0, q1) > 0.01 else 0.0
-    for j in range(0, int(n), 2):  # P(X = 0), two factors at a time
-        at0, odd0 = (
-            at0 * (1.0 - p0 * scratch[_OVER + j]),
-            odd0 * (1.0 - p0 * scratch[_OVER + j + 1]),
-        )
-        at1, odd1 = (
-            at1 * (1.0 - p1 * scratch[_OVER + j]),
-            odd1 * (1.0 - p1 * scratch[_OVER + j + 1]),
-        )
-    k, at0, at1 = 0.0, at0 * odd0, at1 * odd1
+    k, n = 0.0, n if min(q0, q1) > 0.01 else 0.0
+    at0, at1 = _none_fail(int(n), p0, p1, scratch)
     if min(at0, at1) < 1e-250:
         n, at0, at1 = 0.0, 1.0, 1.0
     room, excess = at0 - 1.0 + question.alpha * (1.0 + DRIFT), at1 - question.beta * (1.0 + DRIFT)
@@ -146,7 +146,8 @@ def _cheapest(question: Question, most: float, scratch: Floats) -> Best:
         for side in range(2):
             start, end, paid, good, bad = halves[side]
             if start < end and unit_cost * n + paid <= best.cost * (1.0 + DRIFT):
-                least, k = _first_plan(question, good, bad, n, most, scratch)
+                too_dear = (best.cost * (1.0 + DRIFT) - paid) / unit_cost + 1.0
+                least, k = _first_plan(question, good, bad, n, min(most, too_dear), scratch)
                 bound = unit_cost * least + paid
                 if bound <= best.cost * (1.0 + DRIFT):
                     span = least, k, start, end, paid, good[0], good[1], bad[0], bad[1]

@@ -75,4 +75,4 @@ def for_columns(
     work: Callable[[Task], Done], columns: Iterable[Task], rows: int, threads: int
 ) -> list[Done]:
     """A quick pass over each column of a table, in any order. A long table gets threads."""
-    return list(in_threads(work, columns, threads) if rows > 200_000 else map(work, columns))
+    return list(in_threads(work, columns, threads) if rows > 100_000 else map(work, columns))

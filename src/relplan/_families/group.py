@@ -113,7 +113,8 @@ def _failed(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> laws.Sh
 def _log_pass(b: Block, time_ratio: Floats, mean_ratio: Floats | float) -> Floats:
     """log P(one tester passes)."""
     lower, upper, _ = laws.tails(b.k, b.group_size, *_failed(b, time_ratio, mean_ratio), 0.0)
-    return np.asarray(np.where(upper > 0.01, np.log(lower), np.log1p(-upper)))
+    # What rounding took from `lower` is put back from `upper`, which matters when that is tiny.
+    return np.asarray(np.log(lower) + (1 - lower - upper) * (upper < 0.5) / np.maximum(lower, 0.5))
 
 
 def _accept(b: Block, mean_ratio: Floats | float) -> Floats:

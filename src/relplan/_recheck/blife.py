@@ -21,6 +21,9 @@ def check_blife(claims: Claims) -> None:
     claims = claims.having(surviving=1 - rows.fraction, limit=1 - rows.confidence, later=0.0)
     # Only a scan finds the worst shape for a mean life.
     claims.leave("mean_life" in claims.given and rows.shape_max > rows.shape)
+    claims.leave(underflows := claims.rows.fraction < _TINY)
+    claims = claims.where(~underflows)
+    rows = claims.rows
     _check_results(claims.planned, by_tolerance)
     target = claims.having(**_median(rows)) if by_tolerance else claims
     planless = target.planless

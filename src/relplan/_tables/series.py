@@ -16,7 +16,9 @@ DTYPES: dict[type, pl.DataType] = {float: pl.Float64(), int: pl.Int64(), str: pl
 
 
 def is_constant(values: pl.Series) -> bool:
-    return len(values) > 0 and not values.has_nulls() and bool((values == values[0]).all())
+    if not len(values) or values.has_nulls():
+        return False
+    return all((some == values[0]).all() for some in (values.head(100), values))
 
 
 def encoded_series(column: Column, values: pl.Series) -> Floats:
