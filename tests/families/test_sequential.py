@@ -1,6 +1,7 @@
 import numba
 import numpy as np
 import pytest
+import scipy
 
 import relplan
 from relplan_kernels import sequential
@@ -101,3 +102,64 @@ def test_acceleration_scales_every_time():
 def test_too_fine_a_discrimination_has_no_plan():
     with pytest.raises(relplan.NoPlanError, match="3,000 failures"):
         relplan.sequential(discrimination=1.01)
+
+
+def plain_acceptance(slope, accept, reject, k, max_time, mtbf):
+    """For arrays of intercepts at once, by SciPy's Poisson law from corner to corner."""
+    counts = np.arange(k + 1)
+    accepts = np.minimum(accept[:, None] + slope * counts, max_time)
+    rejects = np.where(counts > 0, slope * counts - reject[:, None], 0).clip(0, max_time)
+    running, accepted, now = np.ones_like(accepts) * (counts == 0), 0.0, 0.0
+    for corner in np.sort(np.hstack([accepts, rejects])).T[:, :, None]:
+        arrivals = scipy.stats.poisson.pmf(counts, (corner - now) / mtbf)
+        sums = [(running[:, : r + 1] * arrivals[:, r::-1]).sum(axis=1) for r in counts]
+        running = np.transpose(sums) * ((rejects < corner) | (counts == 0))
+        accepted += (running * (accepts <= corner)).sum(axis=1)
+        running, now = running * (accepts > corner), corner
+    return accepted
+
+
+@pytest.mark.parametrize(
+    ("given", "status"),
+    [
+        ({"max_time": 10.2}, "ok"),
+        ({"max_time": 9.0}, "risk_exceeded"),
+        ({"max_time": 6.0}, "risk_exceeded"),
+        ({"max_time": 12.0, "accept_intercept": 3.0}, "risk_exceeded"),
+        ({"max_time": 12.0, "reject_intercept": 1.0}, "risk_exceeded"),
+        ({"max_time": 9.0, "k": 8}, "risk_exceeded"),
+    ],
+)
+def test_no_k_and_intercepts_complete_a_plan_better(given, status):
+    plan = relplan.sequential(discrimination=3, alpha=0.1, beta=0.1, **given)
+    ladder = np.arange(0.25, 12.1, 0.25)
+    sides = [given.get(name, ladder) for name in ("accept_intercept", "reject_intercept")]
+    accept, reject = (
+        np.append(each, own)
+        for each, own in zip(
+            np.meshgrid(*sides), (plan.accept_intercept, plan.reject_intercept), strict=True
+        )
+    )
+    least = 1.0
+    for k in [given["k"]] if "k" in given else range(11):
+        bad, good = (
+            plain_acceptance(plan.slope, accept, reject, k, plan.max_time, mtbf) for mtbf in (1, 3)
+        )
+        least = min(least, (1 - good)[bad <= 0.1].min(initial=1))
+        if k == plan.k:
+            assert (bad[-1], 1 - good[-1]) == (close(plan.consumer_risk), close(plan.producer_risk))
+    assert plan.consumer_risk <= 0.1
+    assert plan.status == status == ("ok" if least <= 0.1 else "risk_exceeded")
+    assert plan.k == 6 if status == "ok" else plan.producer_risk <= least * 1.001
+
+
+def test_the_consumer_comes_first_alone_and_in_a_table():
+    intercepts = [4.0, 5.0, 0.5]
+    plans = [relplan.sequential(discrimination=2, accept_intercept=each) for each in intercepts]
+    assert [plan.status for plan in plans] == ["risk_exceeded", "ok", "risk_exceeded"]
+    assert 0.0999 < plans[0].consumer_risk <= 0.1
+    assert plans[2].k == 0
+    table = relplan.table(relplan.Grid("sequential", discrimination=2, accept_intercept=intercepts))
+    assert table.select("k", "reject_intercept").rows() == [
+        (plan.k, plan.reject_intercept) for plan in plans
+    ]

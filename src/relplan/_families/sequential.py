@@ -10,17 +10,19 @@ from relplan._families import mtbf
 from relplan._families.parts import columns
 from relplan._families.parts.phrases import count, in_chamber
 from relplan._families.parts.risks import judged
-from relplan._model.block import Block, Floats, Results
+from relplan._model.block import Block, Floats, Mask, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
 from relplan._model.senses import called, perhaps
-from relplan._model.status import OVER_LIMIT
+from relplan._model.status import OK, OVER_LIMIT, TIE
 from relplan._recheck.sequential import check_sequential
 from relplan_kernels import laws
 
 MOST_K = 3000
 _SPARE_FAILURES = 0.3  # the test may run on for this share more failures than the fixed one
+_NEAR_K = 12  # if the usual k fails, every k within this many of it is tried,
+_FAR_K = (0.75, 1.5, 0.5, 2.0, 0.25, 3.0, 0.0)  # and then these multiples of it
 _LINES = ("slope", "accept_intercept", "reject_intercept", "k", "max_time")
 _DECISIONS = ("accept", "reject", "continue")
 
@@ -193,6 +195,74 @@ def _intercepts(b: Block) -> Results:
     }
 
 
+def _evaluated(b: Block) -> Results:
+    bad, good = _at(b, b.min_mtbf), _at(b, b.min_mtbf * b.discrimination)
+    return {name: b.columns[name] for name in _LINES} | {
+        "producer_risk": good.reject,
+        "consumer_risk": bad.accept,
+        "expected_time_good": good.expected_time * _unit(b),
+        "expected_time_bad": bad.expected_time * _unit(b),
+    }
+
+
+def _for_the_consumer(b: Block) -> Results:
+    """The plan with the widest reject line that keeps the consumer's risk, or else with 0."""
+    from relplan_kernels.sequential import STEPS_PER_MTBF
+
+    def moved(steps: Floats) -> Block:
+        return b.replace(reject_intercept=_tidy(steps / STEPS_PER_MTBF * _unit(b), 14))
+
+    high = np.rint(b.reject_intercept / _unit(b) * STEPS_PER_MTBF)
+    low = np.zeros_like(high)
+    while (high - low > 1).any():
+        middle = np.floor((low + high) / 2)
+        keeps = _at(moved(middle), b.min_mtbf).accept <= b.beta * TIE
+        low, high = np.where(keeps, middle, low), np.where(keeps, high, middle)
+    return _evaluated(moved(low))
+
+
+def _completed(asked: Block) -> Results:
+    """The plan for one k. If no intercepts keep both risks, the consumer's comes first."""
+    b = _truncated(asked, asked.fixed_k)
+    b = b.filled(**b.cases((b.has("k"), _intercepts)))
+    plan = _evaluated(b)
+    mend = ~asked.has("reject_intercept") & (plan["consumer_risk"] > b.beta * TIE)
+    return _overlaid(plan, b.cases((mend, _for_the_consumer)), mend)
+
+
+def _overlaid(plan: Results, other: Results, where: Mask) -> Results:
+    return plan | {name: np.where(where, each, plan[name]) for name, each in other.items()}
+
+
+def _status(b: Block, plan: Results) -> Floats:
+    return judged((plan["producer_risk"], b.alpha), (plan["consumer_risk"], b.beta))
+
+
+def _with_best_k(b: Block) -> Results:
+    """The plan with the usual k, or if that breaks a risk and k is free, with a better one."""
+
+    def shortfall(plan: Results) -> Floats:
+        """Keeping both risks is best, then the consumer's alone, and then the least k."""
+        keeps = plan["consumer_risk"] <= b.beta * TIE
+        broken = np.where(keeps, plan["producer_risk"], 2 + plan["k"])
+        return np.where(keeps & (_status(b, plan) == OK), 0.0, broken)
+
+    plan = _completed(b)
+    usual = plan["k"]
+    failing = ~b.has("k") & (_status(b, plan) != OK)
+    if not failing.any():
+        return plan
+    near = [usual + sign * step for step in range(1, _NEAR_K + 1) for sign in (1, -1)]
+    far = [np.minimum(np.rint(usual * factor), MOST_K) for factor in _FAR_K]
+    for k in (*near, *(np.where(np.abs(k - usual) > _NEAR_K, k, np.nan) for k in far)):
+        trying = failing & (k >= 0) & (k <= MOST_K)
+        if other := b.replace(k=k).cases((trying, _completed)):
+            better = trying & (shortfall(other) < shortfall(plan) * (1 - 1e-9))
+            plan = _overlaid(plan, other, better)
+            failing = failing & (_status(b, plan) != OK)
+    return plan
+
+
 def _decision(b: Block) -> Floats:
     line = b.slope * b.failures
     noise = 1e-12 * (line + b.elapsed)  # a time typed as exactly on a line is on it
@@ -214,25 +284,15 @@ def _solve(b: Block) -> Results:
     from relplan_kernels.poisson import least_failures
 
     fixed_k = least_failures(b.discrimination, b.alpha, b.beta)
-    b = _truncated(b, fixed_k)
-    b = b.filled(**b.cases((b.has("k"), _intercepts)))
-    bad, good, predicted = (
-        _at(b, each) for each in (b.min_mtbf, b.min_mtbf * b.discrimination, b.true_mtbf)
-    )
-    return {name: b.columns[name] for name in _LINES} | {
-        "producer_risk": good.reject,
-        "consumer_risk": bad.accept,
-        "expected_time_good": good.expected_time * _unit(b),
-        "expected_time_bad": bad.expected_time * _unit(b),
+    plan = _with_best_k(b.replace(fixed_k=fixed_k))
+    b = b.replace(**{name: plan[name] for name in _LINES})
+    predicted = _at(b, b.true_mtbf)
+    return plan | {
         "fixed_time": laws.gamma_quantile(fixed_k + 1, 1 - b.beta, b.beta) * _unit(b),
         "accept_prob": predicted.accept,
         "expected_time": predicted.expected_time * _unit(b),
         "decision": _decision(b),
-        "status": np.where(
-            np.isnan(bad.accept + fixed_k),
-            OVER_LIMIT,
-            judged((good.reject, b.alpha), (bad.accept, b.beta)),
-        ),
+        "status": np.where(np.isnan(plan["consumer_risk"] + fixed_k), OVER_LIMIT, _status(b, plan)),
     }
 
 
