@@ -158,7 +158,7 @@ def _describe(row: Row) -> str:
         claim = f"at most {stated_percent(row['fraction'])} fail by {life}"
     else:
         claim = f"the mean life is at least {life}"
-    limit = 1 - row["confidence"]
+    limit = restated.one_minus(np.asarray(row["confidence"]))
     if row["status"] == "ok":
         verdict = f"A pass shows with {stated_percent(row['confidence'])} confidence that {claim}."
     elif row["consumer_risk"] > limit:

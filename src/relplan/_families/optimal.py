@@ -9,6 +9,7 @@ from relplan._families import fixed
 from relplan._families.parts import columns, restated, rules, two_point
 from relplan._families.parts.lots import lots_at
 from relplan._families.parts.phrases import count, in_chamber, pass_rule
+from relplan._families.parts.restated import one_minus
 from relplan._families.parts.risks import judged, nudged
 from relplan._families.parts.shapes import imply_shape
 from relplan._model.block import Block, Floats, Results
@@ -116,8 +117,8 @@ def _at_given_time(block: Block) -> Results:
 def _cheapest(b: Block) -> Results:
     from relplan_kernels.optimal.choice import Questions, cheapest_plans
 
-    origin = laws.log_time(b.dist, b.shape, 1 - b.r1, b.r1)
-    gap = origin - laws.log_time(b.dist, b.shape, 1 - b.r0, b.r0)
+    origin = laws.log_time(b.dist, b.shape, one_minus(b.r1), b.r1)
+    gap = origin - laws.log_time(b.dist, b.shape, one_minus(b.r0), b.r0)
     to_time = np.log(b.life) - np.log(b.acceleration) - origin
     longest = np.log(np.fmin(b.max_time, _LONGEST) * TIE) - to_time
     time_cost = np.log(b.time_cost) + to_time
@@ -148,7 +149,7 @@ def _as_found(b: Block) -> Results:
 def _evaluated(b: Block) -> Results:
     def risk(reliability: Floats, time: Floats, good: bool) -> Floats:
         ratio = time / b.life * b.acceleration
-        return lots_at(b, 1 - reliability, reliability, ratio, good).risk(b.k, b.n)
+        return lots_at(b, one_minus(reliability), reliability, ratio, good).risk(b.k, b.n)
 
     time = np.minimum(b.time, np.fmin(b.max_time, np.inf))
     time, consumer = nudged(time, +1, lambda time: risk(b.r1, time, False), b.beta)

@@ -6,6 +6,7 @@ import numpy as np
 
 from relplan._families.parts.lots import Lots, lots_at, most_dispersion
 from relplan._families.parts.peaks import highest
+from relplan._families.parts.restated import one_minus
 from relplan._families.parts.risks import judged, nudged
 from relplan._model.block import Block, Floats, Results
 from relplan._model.status import OVER_LIMIT
@@ -19,7 +20,7 @@ def solve(block: Block) -> Results:
     risk = solved.pop("consumer_risk")
     plan = block.filled(**solved)
     median = _median_plan(plan)
-    status = judged((risk, 1 - plan.confidence))
+    status = judged((risk, one_minus(plan.confidence)))
     if not block.lacks("tolerance"):
         status = np.maximum(status, judged((consumer_risk(median), median.confidence)))
     return solved | {
@@ -75,7 +76,7 @@ def _ratio(b: Block) -> Floats:
 
 def _life_position(b: Block, shape: Floats) -> Floats:
     """Where `life` lies on the log-time axis of a lot that just fails the requirement."""
-    position = laws.log_time(b.dist, shape, b.fraction, 1 - b.fraction)
+    position = laws.log_time(b.dist, shape, b.fraction, one_minus(b.fraction))
     if not b.lacks("mean_life"):
         return np.where(b.has("mean_life"), laws.log_mean(b.dist, shape), position)
     return position
@@ -102,7 +103,7 @@ def _log_odds(shares: Shares) -> Floats:
 
 def _bad_lots(b: Block) -> Lots:
     if b.lacks("mean_life"):
-        return lots_at(b, b.fraction, 1 - b.fraction, _ratio(b), good=False)
+        return lots_at(b, b.fraction, one_minus(b.fraction), _ratio(b), good=False)
 
     def survival(shape: Floats) -> Floats:
         return -_log_odds(
@@ -118,7 +119,7 @@ def _needed(b: Block) -> Shares:
     """The (p, q) from which the plan gives the confidence, at every dispersion in the range."""
 
     def at(d: Floats) -> Shares:
-        return laws.failure_probability(b.k, b.n, d, 1 - b.confidence, b.confidence)
+        return laws.failure_probability(b.k, b.n, d, one_minus(b.confidence), b.confidence)
 
     most = most_dispersion(b)
     if most is b.dispersion:
@@ -143,7 +144,7 @@ def _kept(b: Block, name: str, value: Floats, direction: int) -> Results:
     def risk(value: Floats) -> Floats:
         return consumer_risk(b.replace(**{name: value}))
 
-    return {name: nudged(value, direction, risk, 1 - b.confidence)[0]}
+    return {name: nudged(value, direction, risk, one_minus(b.confidence))[0]}
 
 
 def _n(b: Block) -> Results:
@@ -152,7 +153,7 @@ def _n(b: Block) -> Results:
 
 def _sized(b: Block) -> Results:
     lots = _bad_lots(b)
-    n = lots.least_n(b.k, 1 - b.confidence, b.max_n)
+    n = lots.least_n(b.k, one_minus(b.confidence), b.max_n)
     return {"n": n, "consumer_risk": lots.risk(b.k, n)}
 
 
@@ -173,5 +174,6 @@ def _confidence(b: Block) -> Results:
     lots = _bad_lots(b)
     risk, d = lots.worst(b.k, b.n)
     confidence = laws.tails(b.k, b.n, *lots.urn(d)).above
-    confidence = np.where(1 - confidence < risk, np.nextafter(confidence, 0), confidence)
+    for _ in range(2):  # a float that is read as a decimal may lose half of the first step
+        confidence = np.where(one_minus(confidence) < risk, np.nextafter(confidence, 0), confidence)
     return {"confidence": np.clip(confidence, 1e-300, np.nextafter(1, 0))}

@@ -10,6 +10,7 @@ from relplan._model.block import Block, Floats
 from relplan._model.family import Rule
 
 _WHOLE = 1e15  # the largest power of ten below which every whole number is a float
+_NEAR_ONE = 0.999  # up to here, 1 - x in binary is within 6e-14 of the decimal, relative
 
 
 class Restatement(NamedTuple):
@@ -36,6 +37,19 @@ def complement(part: Floats, whole: float = 1.0) -> Floats:
     scale = _WHOLE / whole
     units = np.rint(part * scale)
     return np.where(units / scale == part, (_WHOLE - units) / _WHOLE, 1 - part / whole)
+
+
+def one_minus(share: Floats) -> Floats:
+    """1 - share: as `complement` above 0.999, where binary would lose a tie, and cheap below."""
+    if not share.ndim:
+        value = float(share)
+        if value > _NEAR_ONE and (units := round(value * _WHOLE)) / _WHOLE == value:
+            return np.float64((_WHOLE - units) / _WHOLE)  # type: ignore[return-value]
+        return np.float64(1 - value)  # type: ignore[return-value]
+    rest = 1 - share
+    if (near := np.flatnonzero(share > _NEAR_ONE)).size:
+        rest.put(near, complement(share.take(near)))
+    return rest
 
 
 def as_complement(name: str, other: str, whole: float = 1.0) -> Restatement:

@@ -6,6 +6,7 @@ import numpy as np
 
 from relplan._families.parts.lots import Lots, lots_at
 from relplan._families.parts.phrases import law_line, risk_line
+from relplan._families.parts.restated import one_minus
 from relplan._families.parts.risks import judged
 from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column
@@ -23,8 +24,8 @@ RELIABILITY = Column("reliability", "True reliability", "[0, 1]")
 def both_lots(block: Block) -> tuple[Lots, Lots]:
     """The acceptable and the rejectable lots at the block's `time_ratio`."""
     ratio = block.time_ratio * block.acceleration
-    good = lots_at(block, 1 - block.r0, block.r0, ratio, good=True)
-    return good, lots_at(block, 1 - block.r1, block.r1, ratio, good=False)
+    good = lots_at(block, one_minus(block.r0), block.r0, ratio, good=True)
+    return good, lots_at(block, one_minus(block.r1), block.r1, ratio, good=False)
 
 
 def complete(block: Block) -> Results:
@@ -115,7 +116,7 @@ def accept_probability(block: Block, reliability: Floats) -> Floats:
     ratio = block.time_ratio * block.acceleration
 
     def passing(good: bool) -> Floats:
-        lots = lots_at(nominal, 1 - reliability, reliability, ratio, good)
+        lots = lots_at(nominal, one_minus(reliability), reliability, ratio, good)
         return laws.tails(block.k, block.n, *lots.urn(lots.d)).at_most
 
     return np.where(reliability > block.r1 * TIE, passing(good=True), passing(good=False))
