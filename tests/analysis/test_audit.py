@@ -2,7 +2,11 @@ import polars as pl
 import pytest
 
 import relplan
+from relplan._engine.plan import printed_row
 from support import reference
+
+COSTS = {"unit_cost": 1, "time_cost": 5}
+GROUPS = {"mean_ratio": 6, "group_size": 5}
 
 
 def test_it_finds_the_three_clearly_wasteful_plans_of_fernandez():
@@ -94,3 +98,41 @@ def test_slack_forgives_only_the_time():
     assert relplan.audit("optimal", plan | costs)["verdict"][0] == "wasteful"
     sizes = {"fraction": 0.001, "life": 1, "time": 1, "confidence": 0.9, "n": 2303}
     assert relplan.audit("blife", sizes)["verdict"][0] == "wasteful"
+
+
+@pytest.mark.parametrize(
+    ("family", "plan"),
+    [
+        ("fixed", {"r0": 0.98, "r1": 0.9, "n": 125, "k": 5}),
+        ("blife", {"fraction": 0.01, "life": 1, "time": 1, "confidence": 0.9, "n": 300}),
+        ("optimal", {"r0": 0.98, "r1": 0.9, "n": 125, "k": 5, "time": 1, "max_time": 1} | COSTS),
+        ("group", GROUPS | {"mean_ratio": 100, "time_ratio": 0.05, "groups": 120, "k": 1}),
+    ],
+)
+def test_max_n_does_not_hide_a_better_plan(family, plan):
+    free, limited = (relplan.audit(family, plan | {"max_n": [most]}) for most in (10**6, 10))
+    assert limited["verdict"][0] == free["verdict"][0] == "wasteful"
+
+
+def printed_plans():
+    life = {"fraction": 0.05, "life": 1000, "confidence": 0.9, "shape": 2}
+    for n in (7, 2000, 31234):
+        yield relplan.blife(**life, n=n)
+        for name in ("fraction", "life", "confidence"):
+            yield relplan.blife(**life | {name: None}, n=n, time=7000 / n**0.5)
+    for ratio in (0.5, 0.3, 0.1234, 0.05):
+        plan = relplan.group(**GROUPS, time_ratio=ratio)
+        yield relplan.group(**GROUPS, groups=plan.groups, k=plan.k)
+    for each in (1.1, 1.15, 1.23, 1.7, 3.3):
+        for mtbf in (1, 10.07, 77.7, 123.4):
+            yield relplan.mtbf(min_mtbf=mtbf, discrimination=each)
+            yield relplan.sequential(min_mtbf=mtbf, discrimination=each)
+        yield relplan.fixed(r0=0.98, r1=0.9, time_ratio=each)
+        yield relplan.optimal(r0=0.98, r1=0.95, shape=each, **COSTS)
+
+
+def test_its_own_printed_plans_are_optimal():
+    for plan in printed_plans():
+        row = printed_row(plan)
+        inputs = {name: [row[name]] for name in plan._declared.inputs if row[name] is not None}
+        assert relplan.audit(plan.family, inputs)["verdict"][0] == "optimal", row

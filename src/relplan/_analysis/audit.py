@@ -11,13 +11,16 @@ import polars as pl
 from relplan._analysis.arguments import SLACK
 from relplan._engine.encoding import row_at
 from relplan._engine.pieces import Progress, solve_block
+from relplan._engine.rounding import as_printed, rounded
 from relplan._engine.solving import broken_rules
 from relplan._engine.threads import thread_count
+from relplan._families.parts.columns import MOST_N
 from relplan._families.registry import family_named
-from relplan._model.block import Block, Floats, Mask
+from relplan._model.block import Block, Floats, Mask, Results
 from relplan._model.columns import Column, Role
 from relplan._model.errors import InputError
 from relplan._model.family import Audit, Family
+from relplan._model.figures import LEAST_DIGITS
 from relplan._model.status import INFEASIBLE, OK
 from relplan._tables.intake import Table, series_block
 from relplan._tables.naming.doubts import needs
@@ -93,7 +96,11 @@ def audit_table(
     restated = {
         name: np.where(block.has(by), math.nan, block.columns[name]) for name, by in terms.restated
     }
-    best = _solved(declared, block.replace(**restated, **dict.fromkeys(terms.chosen, math.nan)))
+    if "max_n" in declared.inputs:  # a plan that is itself above max_n is set against all below it
+        units = encoded_series(declared.columns["n"], solved["n"])
+        block = block.replace(max_n=np.fmax(block.max_n, np.minimum(units, MOST_N)))
+    unplanned = restated | dict.fromkeys(terms.chosen, np.asarray(math.nan))
+    best = _solved(declared, block.replace(**unplanned))
     effort = encoded_series(declared.columns[terms.effort], solved[terms.effort])
     safe = (solved["status"] == "ok").to_numpy()
     if terms.time:
@@ -107,7 +114,10 @@ def audit_table(
         near = (shortest["status"] == OK) & (np.abs(printed / shortest[terms.time] - 1) <= slack)
         safe = safe | near | (shorter["status"] == OK)
         effort = np.where(shorter["status"] < INFEASIBLE, shorter[terms.effort], effort)
-    wasteful = (best["status"] == OK) & (effort > best[terms.effort] * (1 + 1e-9))
+    wasteful = np.array(np.broadcast_to(safe & _beaten(terms, effort, best), block.dims))
+    if slack and wasteful.any():
+        plans = block.replace(effort=effort, least_effort=best[terms.effort])
+        wasteful[wasteful.copy()] = ~_only_rounded(declared, plans.take(wasteful), slack)
     verdict = np.where(blank, np.nan, np.where(safe, wasteful, 2.0))
     added = [
         series(declared.columns[name], best[name], block.dims).alias(alias)
@@ -115,6 +125,40 @@ def audit_table(
     ] + [series(VERDICT, verdict, block.dims)]
     kept = [each for each in solved if each.name not in {each.name for each in added}]
     return frame_of([*kept, *added], solved.height)
+
+
+def _beaten(terms: Audit, effort: Floats, best: Results) -> Mask:
+    return np.asarray((best["status"] == OK) & (effort > best[terms.effort] * (1 + 1e-9)))
+
+
+def _only_rounded(family: Family, plans: Block, slack: float) -> Mask:
+    """The plans that are beaten only because a solved value was rounded safely for print."""
+    terms = _terms(family)
+    unplanned = dict.fromkeys(terms.chosen, math.nan)
+    asked = Block({name: plans.columns[name] for name in family.inputs}, plans.dims)
+    forgiven = np.zeros(plans.dims, bool)
+    if terms.time in terms.chosen:
+        best = as_printed(family, asked.replace(**unplanned), family.inputs.keys() - unplanned)
+        forgiven |= (best["status"] == OK) & ~_beaten(terms, plans.effort, best)
+    for name, column in family.inputs.items():
+        if not column.rounds or name in terms.chosen:
+            continue
+        given = np.broadcast_to(plans.columns[name], plans.dims)
+        exact = np.broadcast_to(
+            _solved(family, asked.replace(**{name: math.nan}))[name], plans.dims
+        )
+        printed = rounded(exact, LEAST_DIGITS, column.rounds == "up")
+        near = (np.minimum(exact, printed) <= given) & (given <= np.maximum(exact, printed))
+        near &= np.abs(given - exact) <= slack * exact
+        if name != terms.time:  # a round figure is the requirement itself
+            near &= given != [float(f"{each:.2g}") for each in given]
+        if column.bounds[1] <= 1:  # the last digit of 0.9999 can be worth any number of units
+            near &= plans.effort <= plans.least_effort * (1 + slack) + 1
+        if near.any():
+            unrounded = asked.replace(**unplanned, **{name: exact})
+            best = _solved(family, unrounded)
+            forgiven |= near & (best["status"] == OK) & ~_beaten(terms, plans.effort, best)
+    return forgiven
 
 
 def _solved(family: Family, block: Block) -> dict[str, Floats]:

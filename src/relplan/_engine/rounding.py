@@ -14,7 +14,7 @@ from relplan._model.status import INFEASIBLE, OK
 _Evaluate = Callable[[Family, Block, Results, Floats], tuple[Mask, Results]]
 
 
-def _rounded(values: Floats, digits: int, up: bool) -> Floats:
+def rounded(values: Floats, digits: int, up: bool) -> Floats:
     with np.errstate(all="ignore"):
         exponent = np.floor(np.log10(values)) - (digits - 1)
         unit = 10.0 ** np.where(values < 1e12, np.minimum(exponent, 0), exponent)
@@ -51,7 +51,7 @@ def _round_into(
         if not pending.any():
             break
         trial = {
-            c.name: _rounded(
+            c.name: rounded(
                 np.broadcast_to(exact[c.name], solved.dims)[pending],
                 digits[c.name],
                 c.rounds == "up",
