@@ -15,13 +15,15 @@ from pathlib import Path
 import cliffs
 import families
 import peers
+import proofs
 import race
 import scale
 import targets
 import wide
 
 SECTIONS = {
-    module.__name__: module for module in (race, wide, targets, cliffs, families, peers, scale)
+    module.__name__: module
+    for module in (race, wide, targets, cliffs, families, peers, proofs, scale)
 }
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import yardstick
 
-HEADINGS = ("Workload", "Plans a second", "Ratio: median (range)", "Target", "Runs that meet it")
+HEADINGS = ("Workload", "Ratio: median (range)", "Target", "Runs that meet it")
 SEEDS = range(5)
 
 
@@ -18,14 +18,14 @@ def rows():
     for name, (least, most) in yardstick.TARGETS.items():
         measure = yardstick.measure_grid if name.endswith("grid") else yardstick.measure_scatter
         runs = [measure(name, np.random.default_rng(seed)) for seed in SEEDS]
-        rates, speedups, over_writing = zip(*runs, strict=True)
+        _, speedups, over_writing = zip(*runs, strict=True)
         if least:
             ratio, target = f"{spread(speedups, 0)} the plain program", f"at least {least:,}"
             met = sum(each >= least for each in speedups)
         else:
             ratio, target = f"{spread(over_writing, 2)} Polars' time to write it", f"at most {most}"
             met = sum(each <= most for each in over_writing)
-        yield f"`{name}`", f"{median(rates):,.0f}", ratio, target, f"{met} of {len(SEEDS)}"
+        yield f"`{name}`", ratio, target, f"{met} of {len(SEEDS)}"
     starts, most = [yardstick.measure_start() for _ in SEEDS], yardstick.START_TARGET
     met = f"{sum(each <= most for each in starts)} of {len(SEEDS)}"
-    yield "`start`", "", f"{spread(starts, 2)} importing Numba and Polars", f"at most {most}", met
+    yield "`start`", f"{spread(starts, 2)} importing Numba and Polars", f"at most {most}", met

@@ -1,7 +1,10 @@
+import logging
 import os
 import pickle
 import signal
 import socket
+import subprocess
+import sys
 
 import pytest
 from distributed import Client, LocalCluster
@@ -102,3 +105,56 @@ def test_an_unreachable_scheduler_is_a_clear_error(grid_file, tmp_path, cli, mon
             f"tcp://127.0.0.1:{closed.getsockname()[1]}",
         )
     assert (refused.status, "Cannot reach a Dask scheduler" in refused.err) == (2, True)
+
+
+WITHOUT_RELPLAN = "import sys; sys.modules['relplan'] = None; "
+
+
+@pytest.fixture
+def bare_cluster(tmp_path):
+    """The client of a scheduler that cannot import relplan, and a way to start its workers."""
+    processes, file = [], str(tmp_path / "scheduler.json")
+
+    def start(role, prelude="", *more):
+        code = f"{prelude}from distributed.cli.dask_{role} import main; main()"
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-c", code, *local, "--scheduler-file", file, *more]
+        processes.append(subprocess.Popen(command))
+        return processes[-1]
+
+    try:
+        start("scheduler", WITHOUT_RELPLAN, "--port", "0")
+        with Client(scheduler_file=file, set_as_default=False) as client:
+            yield client, lambda prelude="": start("worker", prelude, "--no-nanny", "--nthreads=1")
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_the_death_of_the_last_worker_is_told(bare_cluster, grid_file, tmp_path, monkeypatch):
+    client, start_worker = bare_cluster
+    first, told = start_worker(), []
+    client.wait_for_workers(1)
+
+    def hear(message):
+        told.append(message)
+        start_worker()
+
+    monkeypatch.setattr(logging.getLogger("relplan"), "warning", hear)
+    relplan.sweep(grid_file, tmp_path / "out", client=client, progress=lambda *_: first.kill())
+    assert told == ["Waiting for a worker to join the cluster."]
+    assert relplan.verify(tmp_path / "out", sample=0)
+
+
+def test_a_late_worker_without_relplan_is_named(bare_cluster, grid_file, tmp_path):
+    client, start_worker = bare_cluster
+    start_worker()
+
+    def join(done, total):
+        if len(client.nthreads()) < 2:
+            start_worker(WITHOUT_RELPLAN)
+            client.wait_for_workers(2)
+
+    with pytest.raises(relplan.InputError, match=r"worker tcp://127.* cannot run relplan"):
+        relplan.sweep(grid_file, tmp_path / "out", client=client, progress=join)

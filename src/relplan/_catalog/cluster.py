@@ -2,6 +2,8 @@
 
 import itertools
 import logging
+import pickle
+import queue
 import uuid
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -14,6 +16,7 @@ from relplan._catalog.layout import Layout
 from relplan._model.errors import InputError, optional_module
 
 CONNECT_SECONDS = 10
+QUIET_SECONDS = 2.0  # with no part finished for this long, the workers are counted
 TASKS_PER_THREAD = 2  # one running and one waiting, so that no worker idles
 
 
@@ -59,10 +62,48 @@ def _objection(build: str, marker: str) -> str | None:
     return None
 
 
-def _write_part(build: str, marker: str, layout: Layout, number: int, threads: int) -> int:
+def _write_part(build: str, marker: str, layout: Layout, number: int, threads: int) -> int | str:
+    """On a worker: the count of rows written, or why it cannot take part."""
     if objection := _objection(build, marker):  # this worker may have joined after the first check
-        raise InputError(f"A worker {objection}")
+        return objection
     return sum(parts.write_parts(layout, [number], Path(marker).parent, threads))
+
+
+class _Sealed:
+    """A part to write, which `pickle.loads` carries out.
+
+    Dask is given only that function and bytes. So the scheduler needs no relplan, and a worker
+    that lacks it fails the task, where it would otherwise choke on the message.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        self.arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _write_part, self.arguments
+
+
+def _rows_written(client: Any, task: Any, build: str, marker: str) -> int:
+    import distributed
+
+    try:
+        while True:
+            try:
+                outcome: int | str = task.result(timeout=QUIET_SECONDS)
+                break
+            except distributed.TimeoutError:  # the count was lost with its worker
+                if task.status == "error":
+                    raise
+                if not client.nthreads():
+                    _check_workers(client, build, marker)
+    except (ImportError, AttributeError, TypeError, pickle.UnpicklingError) as error:
+        _check_workers(client, build, marker)  # names the worker, if it is still there
+        if not isinstance(error, ImportError):
+            raise
+        outcome = f"cannot run relplan version {build} ({error!r}). Install the same on all."
+    if isinstance(outcome, str):
+        raise InputError(f"A worker {outcome}")
+    return outcome
 
 
 def _check_workers(client: Any, build: str, marker: str) -> None:
@@ -88,20 +129,26 @@ def write_parts(
     marker.touch()
     waiting = iter(numbers)
     running: set[Any] = set()
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
         _check_workers(client, build, str(marker))
         while True:
             room = TASKS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(running)
             for number in itertools.islice(waiting, max(room, 0)):
-                arguments = build, str(marker), layout, number, threads
-                running.add(
-                    client.submit(_write_part, *arguments, key=f"relplan-{uuid.uuid4().hex}")
-                )
+                sealed = pickle.dumps(_Sealed(build, str(marker), layout, number, threads))
+                task = client.submit(pickle.loads, sealed, key=f"relplan-{uuid.uuid4().hex}")
+                task.add_done_callback(finished.put)
+                running.add(task)
             if not running:
                 return
-            finished = next(distributed.as_completed(running, loop=client.loop))
-            running.remove(finished)
-            yield finished.result()
+            try:
+                task = finished.get(timeout=QUIET_SECONDS)
+            except queue.Empty:
+                if not client.nthreads():
+                    _check_workers(client, build, str(marker))
+                continue
+            running.remove(task)
+            yield _rows_written(client, task, build, str(marker))
     except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError) as error:
         raise ConnectionError(f"the cluster failed ({type(error).__name__}: {error})") from error
     finally:
