@@ -1,15 +1,24 @@
 """Open a catalog folder: find its parts, and whatever is missing or does not belong."""
 
 import os
+import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from relplan._catalog.layout import Layout, PartName
 from relplan._model.errors import InputError
+from relplan._model.paths import local_path
 from relplan._tables.parquet import READ_ERRORS, footer_of
 
 Location = str | os.PathLike[str]
+
+_LITTER = re.compile(
+    r"\.DS_Store|\._.*|\.localized|Icon\r|\.directory|(eh)?thumbs(_vista)?\.db|desktop\.ini"
+    r"|.*:Zone\.Identifier|\.nfs[0-9a-f]{8,}|\.fuse_hidden[0-9a-f]+",
+    re.IGNORECASE,
+)
+_LITTER_FOLDERS = (".AppleDouble", "__MACOSX", "@eaDir")
 
 
 class NotACatalog(InputError):
@@ -25,17 +34,28 @@ class Catalog:
     problems: list[str]
     """What makes the rows untrustworthy."""
     strangers: list[Path]
-    """Whatever relplan did not name."""
+    """Whatever relplan did not name, litter aside."""
+
+
+def contents(folder: Path) -> list[Path]:
+    """What a folder holds, but for the litter of file managers and file servers."""
+
+    def is_litter(entry: Path) -> bool:
+        if entry.name in _LITTER_FOLDERS:
+            return entry.is_dir()
+        return bool(_LITTER.fullmatch(entry.name)) and not entry.is_dir()
+
+    return sorted(entry for entry in folder.iterdir() if not is_litter(entry))
 
 
 def survey(location: Location) -> Catalog:
     """Read every name and footer, but no rows."""
-    path = Path(location)
+    path = local_path(location)
     if not path.is_dir():
         unfinished = any(staging_folders(path.resolve()))
         hint = " A sweep into it is unfinished: run the same sweep again." if unfinished else ""
         raise NotACatalog(f"{path} is not a catalog: there is no such folder.{hint}")
-    entries = sorted(path.iterdir())
+    entries = contents(path)
     found, problems = {}, []
     for entry in entries:
         if entry.suffix == ".parquet" and not entry.name.startswith("."):

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -24,6 +23,7 @@ from relplan._families.registry import family_named
 from relplan._model.block import Block, Floats
 from relplan._model.columns import Column, Value, missing, ways_to_give
 from relplan._model.errors import InputError
+from relplan._model.paths import local_path
 from relplan._model.spelling import is_near, normal_name, unknown_name
 from relplan._tables.files.encoding import decode
 
@@ -31,6 +31,16 @@ FORMAT = 1
 MOST_ROWS = 10**10
 MOST_VALUES = 10**6
 MOST_BYTES = 10**6
+MOST_DEPTH = 5
+
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#.*"
+)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MOST_DEPTH}}}")
 
 
 @dataclass(frozen=True)
@@ -91,8 +101,9 @@ class Grid:
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Grid":
         """The grid in a TOML file."""
+        source = local_path(path)
         try:
-            with Path(path).open("rb") as file:
+            with source.open("rb") as file:
                 data = file.read(MOST_BYTES + 1)
         except (OSError, ValueError) as error:
             raise InputError(
@@ -109,8 +120,10 @@ class Grid:
     @classmethod
     def from_toml(cls, text: str) -> "Grid":
         """The grid in a TOML text."""
+        text = re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+        _refuse_deep(text)
         try:
-            parsed = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
+            parsed = tomllib.loads(text)
         except (ValueError, RecursionError) as error:
             raise InputError(f"The grid is not valid TOML: {error}.") from None
         document = _lower_keys(parsed, None, "The grid")
@@ -200,6 +213,17 @@ def grid_block(grid: Grid, window: tuple[slice, ...] | None = None) -> Block:
     axes = Block(grid._arrays, grid_dims(grid))
     axes = axes if window is None else axes.window(window)
     return make_block(family_named(grid.family), axes.columns, axes.dims)
+
+
+def _refuse_deep(text: str) -> None:
+    """The TOML parser's memory grows with the square of a dotted key's length."""
+    bare = _TEXT_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else "x", text)
+    depths = itertools.accumulate(1 if c in "[{" else -1 for c in re.findall(r"[][{}]", bare))
+    if _LONG_KEY.search(bare) or any(depth > MOST_DEPTH for depth in depths):
+        raise InputError(
+            f"The grid's TOML has keys or brackets nested over {MOST_DEPTH} "
+            "deep. An axis is a value, a list or a range."
+        )
 
 
 def _lower_keys(

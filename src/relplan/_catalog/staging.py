@@ -11,7 +11,7 @@ import filelock
 
 import relplan_kernels
 from relplan import _version
-from relplan._catalog.folder import NotACatalog, beside, staging_folders, survey
+from relplan._catalog.folder import NotACatalog, beside, contents, staging_folders, survey
 from relplan._catalog.layout import Layout, PartName, checksum, is_unaltered
 from relplan._catalog.parts import TEMPORARY
 from relplan._model.errors import InputError
@@ -53,7 +53,7 @@ def claimed(path: Path) -> Iterator[None]:
 
 def is_finished(path: Path, layout: Layout, overwrite: bool) -> bool:
     """Whether `path` already holds this catalog. Raises InputError if it may not be replaced."""
-    if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+    if not path.exists() or (path.is_dir() and not contents(path)):
         if path.exists() and (os.path.ismount(path) or path == Path.cwd()):
             raise InputError(f"A catalog cannot take the place of {path}. Name a folder inside it.")
         return False
@@ -93,7 +93,7 @@ def staging_folder(path: Path, layout: Layout) -> Path:
 def sound_parts(folder: Path, layout: Layout, reread: bool) -> set[int]:
     """The numbers of the finished parts in a staging folder. Unsound parts are removed."""
     numbers: set[int] = set()
-    for entry in sorted(folder.iterdir()):
+    for entry in contents(folder):
         name, sound = PartName.of(entry), False
         if name and name.number not in numbers:
             with suppress(*READ_ERRORS):

@@ -13,6 +13,7 @@ from relplan._catalog.parts import write_parts
 from relplan._engine.pieces import Progress
 from relplan._engine.threads import thread_count
 from relplan._model.errors import InputError
+from relplan._model.paths import local_path
 
 _log = logging.getLogger("relplan")
 
@@ -37,11 +38,11 @@ def sweep(
     """
     layout = Layout.of(as_grid(grid))
     threads = thread_count(1 if client is not None and threads is None else threads)
-    path = Path(out).resolve()
+    path = local_path(out).resolve()
     refuse_inside_catalog(path)
     if not overwrite and staging.is_finished(path, layout, overwrite):
         _log.info("%s already holds this grid's catalog. Nothing to do.", out)
-        return Path(out)
+        return local_path(out)
     with ExitStack() as stack:
         client = None if client is None else stack.enter_context(cluster.connected(client))
         stack.enter_context(staging.claimed(path))
@@ -60,7 +61,7 @@ def sweep(
                     folder.rmdir()  # only if there is nothing to resume from
             staging.is_finished(path, layout, overwrite)  # hours may have passed: look again
             staging.publish(folder, path)
-    return Path(out)
+    return local_path(out)
 
 
 def _fill(

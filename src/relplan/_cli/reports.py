@@ -4,7 +4,6 @@ import argparse
 import itertools
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import relplan
@@ -15,6 +14,7 @@ from relplan._cli.flags import add_command, add_filters, add_flags, filters
 from relplan._engine.plan import Plan, plan_of, solve_one
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError, NoPlanError
+from relplan._model.paths import local_path
 from relplan._reports.canvas import MOST_LINES
 
 if TYPE_CHECKING:
@@ -153,7 +153,9 @@ def _solved(name: str, typed: dict[str, list[str]], most: int) -> list[Plan]:
 
 def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
     draw: Callable[..., Any] = getattr(relplan, f"plot_{kind}")
-    if options.catalog in NAMES or not (Path(options.catalog).exists() or "/" in options.catalog):
+    if options.catalog in NAMES or not (
+        local_path(options.catalog).exists() or "/" in options.catalog
+    ):
         plans = _solved(options.catalog, filters(options), MOST_LINES)
     else:
         from relplan._catalog.read import select

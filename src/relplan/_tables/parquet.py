@@ -44,14 +44,14 @@ def footer_of(path: Path) -> dict[str, str]:
     if forked():
         import pyarrow.parquet as pq
 
-        stored = pq.read_metadata(path).metadata or {}
+        stored = pq.read_metadata(path.absolute()).metadata or {}
         return {key.decode(): value.decode() for key, value in stored.items()}
     with path.open("rb") as file:
         return pl.read_parquet_metadata(file)
 
 
 def scan_files(paths: Sequence[Path]) -> pl.LazyFrame:
-    return pl.scan_parquet(list(paths), glob=False, hive_partitioning=False)
+    return pl.scan_parquet([path.absolute() for path in paths], glob=False, hive_partitioning=False)
 
 
 def read_rows(
@@ -73,7 +73,9 @@ def read_rows(
     import pyarrow.dataset as ds
 
     wanted = reduce(operator.and_, predicates(ds.field), ds.scalar(True))
-    table = ds.dataset(list(map(str, paths)), format="parquet").to_table(filter=wanted)[:most]
+    table = ds.dataset([str(path.absolute()) for path in paths], format="parquet").to_table(
+        filter=wanted
+    )[:most]
     return pl.DataFrame(
         [pl.Series(name, table[name].combine_chunks()) for name in table.column_names]
     )

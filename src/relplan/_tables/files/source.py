@@ -5,11 +5,11 @@ import os
 import re
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import polars as pl
 
 from relplan._model.errors import InputError
+from relplan._model.paths import local_path
 from relplan._tables.cells import Cells
 from relplan._tables.files.delimited import read_delimited
 from relplan._tables.files.headings import Known
@@ -55,8 +55,10 @@ def _bytes_of(source: Source, name: str) -> bytes:
         if source.path == "-":
             data = sys.stdin.buffer.read(MOST_BYTES + 1)
         else:
-            too_large = Path(source.path).stat().st_size > MOST_BYTES
-            data = b"" if too_large else Path(source.path).read_bytes()
+            too_large = local_path(source.path).stat().st_size > MOST_BYTES
+            data = b"" if too_large else local_path(source.path).read_bytes()
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {name}: {getattr(error, 'strerror', error)}.") from None
     if len(data) > MOST_BYTES or (source.path != "-" and too_large):
