@@ -46,9 +46,14 @@ def one_minus(share: Floats) -> Floats:
         if value > _NEAR_ONE and (units := round(value * _WHOLE)) / _WHOLE == value:
             return np.float64((_WHOLE - units) / _WHOLE)  # type: ignore[return-value]
         return np.float64(1 - value)  # type: ignore[return-value]
-    rest = 1 - share
-    if (near := np.flatnonzero(share > _NEAR_ONE)).size:
-        rest.put(near, complement(share.take(near)))
+    near = share > _NEAR_ONE
+    if not near.any():
+        return 1 - share
+    rest = share * _WHOLE  # one array serves for every step: fresh ones cost more than the sums
+    np.divide(np.rint(rest, out=rest), _WHOLE, out=rest)
+    typed = np.flatnonzero(near & (rest == share))
+    np.subtract(1, share, out=rest)
+    rest.put(typed, (_WHOLE - np.rint(share.take(typed) * _WHOLE)) / _WHOLE)
     return rest
 
 
