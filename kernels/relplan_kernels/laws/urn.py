@@ -214,20 +214,11 @@ def _sum_above(k: float, m: float, at_k: float, urn: Urn) -> float:
 
 
 @inlined
-def _small_power(x: float, n: int) -> float:
-    """For n below 64: by squaring, with no branch to mispredict."""
-    power = 1.0
-    for bit in range(6):
-        power, x = power * (x if n >> bit & 1 else 1.0), x * x
-    return power
-
-
-@inlined
 def _none_fail(n: float, urn: Urn) -> float:
     """pmf(0, n), the product of (q + j d) / (p + q + j d). It may be 0 where that is too small."""
     p, q, d = urn
     if d == 0.0:
-        return _small_power(q, int(n)) if n < 64.0 else math.exp(n * log_share(q, p))
+        return math.exp(n * log_share(q, p))
     top, bottom = 1.0, 1.0
     while n > 0.0 and (n <= _FEW_UNITS or q < STIRLING_FROM * d):
         top, bottom, q, n = top * q, bottom * (p + q), q + d, n - 1.0
