@@ -1,8 +1,11 @@
 """Release 0.1.0, taken from the git history, to run beside the work tree."""
 
 import io
+import os
 import subprocess
+import sys
 import tarfile
+import time
 from pathlib import Path
 
 COMMIT = "658e0ce"
@@ -17,3 +20,16 @@ def import_paths():
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(home, filter="data")
     return [str(home / "src"), str(home / "kernels")]
+
+
+def timed_command(*words, paths=(), **environment):
+    """The seconds that one command takes, and what it prints."""
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-m", "relplan", *map(str, words)],
+        env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(paths)},
+        check=True,
+        capture_output=True,
+        text=True,
+    )
+    return time.perf_counter() - start, done.stdout

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+import release
 import relplan
 from yardstick import GRIDS, fastest, scatter
 
@@ -125,11 +126,18 @@ def rows():
             (
                 "fixed --r0 0.98 --r1 0.9",
                 "optimal --r0 0.98 --r1 0.9 --unit-cost 1 --time-cost 1",
-                f"sweep {GRIDS / 'fixed-grid.toml'} -o {scratch / 'cold'}",
+                f"sweep {GRIDS / 'fixed-grid.toml'} -o {scratch / 'cold'} --overwrite",
             )
         ):
-            seconds, _ = command(*words.split(), NUMBA_CACHE_DIR=str(scratch / f"cache{place}"))
-            yield f"First `relplan {words.split()[0]}`, with compilation", f"{seconds:.1f} s"
+            cache = {"NUMBA_CACHE_DIR": str(scratch / f"cache{place}")}
+            now, then = (
+                release.timed_command(*words.split(), paths=paths, **cache)[0]
+                for paths in ((), release.import_paths())
+            )
+            yield (
+                f"First `relplan {words.split()[0]}`, with compilation",
+                f"{now:.1f} s; release 0.1.0 takes {then:.1f} s",
+            )
     extreme = {"r0": 0.99965, "r1": 0.9973, "shape": 2.8, "dispersion": 0.042, "alpha": 1e-198}
     seconds, _ = fastest(lambda: relplan.solve("optimal", extreme | COSTS), 1)
     yield "An `optimal` row past the edge, with `alpha` 1e-198", f"{seconds:.1f} s"

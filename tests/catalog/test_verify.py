@@ -162,3 +162,41 @@ def test_lots_that_hardly_ever_fail_are_not_called_inseparable():
     law = {"dist": "lognormal", "shape": 0.0607, "dispersion": 4.54e-6, "time_ratio": 0.382}
     row = {"r0": 0.9999999799, "r1": 0.9417, "alpha": 2.23e-25, "beta": 2e-11, **law}
     assert relplan.solve("fixed", row)["status"].item() == "over_limit"
+
+
+NEAR_ONE = {"r0": 0.98, "r1": 0.9, "time_ratio": 1200, "shape": 1, "shape_max": 1.001}
+
+
+@pytest.mark.parametrize(
+    ("family", "axes", "column", "value"),
+    [
+        ("sequential", {"discrimination": 2}, "k", -1),
+        ("sequential", {"discrimination": 2}, "k", 10**18),
+        ("sequential", {"discrimination": 2, "k": 2, "accept_intercept": 5}, "slope", 7e40),
+        ("sequential", {"discrimination": 2, "true_mtbf": 0.01}, "accept_prob", -1e-21),
+        ("fixed", NEAR_ONE, "status", "infeasible"),
+        ("blife", without("n", CLAIM), "median_reliability", np.inf),
+    ],
+)
+def test_a_wild_value_in_a_lone_row_is_a_fault(family, axes, column, value, tmp_path):
+    catalog = relplan.sweep(relplan.Grid(family, axes), tmp_path / "catalog")
+    assert relplan.verify(catalog).proved == 1
+    assert (
+        unnoticed(catalog, pl.read_parquet(catalog), pl.lit(True), [pl.lit(value).alias(column)])
+        == 0
+    )
+
+
+def test_a_cost_too_large_for_a_float_is_no_fault(tmp_path):
+    grid = relplan.Grid("optimal", r0=0.98, r1=0.9, unit_cost=1e307, time_cost=1, time=1)
+    verification = relplan.verify(relplan.sweep(grid, tmp_path / "catalog"))
+    assert (verification.ok, verification.unfinished) == (True, 1)
+
+
+def test_lines_that_give_up_the_consumer_are_not_proved(tmp_path):
+    axes = {"discrimination": 2, "k": 5}
+    catalog = relplan.sweep(relplan.Grid("sequential", axes), tmp_path / "catalog")
+    assert relplan.verify(catalog).proved == 1
+    lax = relplan.solve("sequential", axes | {"accept_intercept": 0.001, "reject_intercept": 50})
+    rewrite(next(catalog.iterdir()), lambda _: lax, sign=True)
+    assert relplan.verify(catalog).proved == 0

@@ -57,16 +57,22 @@ def _solve_roots(
 
 
 @fused
-def _find_point(question: Question, n: int, roots: Floats, cells: Floats, line: Floats) -> None:
+def _find_point(
+    question: Question, n: int, roots: Floats, cells: Floats, line: Floats, cells_left: float
+) -> float:
     """Set the frontier at n: the least feasible k, its time, and the gaps for which that holds.
 
     The time is infinite if there is no such k. If k is UNDECIDED the time is only a lower bound.
+    Returns the cells that may still be computed.
     """
     d, alpha, beta = question.d, question.alpha, question.beta
     law, gap = question.law, question.gap
     found, least_gap, most_gap, u = UNDECIDED, -math.inf, math.inf, math.inf
     for k in range(min(n, _TABLE_K)):
         if math.isnan(cells[n, k, 0]):
+            if k and cells_left <= 0.0:
+                break
+            cells_left -= 1.0
             if math.isnan(roots[n, k, 0]):
                 _solve_roots(roots, n, k, 0, d, beta, 1.0 - beta)
                 _solve_roots(roots, n, k, 2, d, 1.0 - alpha, alpha)
@@ -89,6 +95,7 @@ def _find_point(question: Question, n: int, roots: Floats, cells: Floats, line: 
     line[_LEAST_GAP + n], line[_MOST_GAP + n] = least_gap, most_gap
     if found == UNDECIDED and least_gap > -math.inf:
         line[_LEAST_GAP + n] = math.inf  # close to call at this gap only, so never carried over
+    return cells_left
 
 
 @inlined
@@ -135,7 +142,7 @@ def frontier_rows(
         np.empty(_END),
     )
     roots_to, cells_to, line_to = 0, 0, 0  # the n up to which each table is current
-    spent = 0.0
+    cells_left = budget
     row = requirements[int(order[0])]
     for place in order:
         if stop[0]:
@@ -147,7 +154,7 @@ def frontier_rows(
         for field in range(GAP):  # the risks fix the roots, and with the law the cells
             if row[field] != before[field]:
                 roots_to, cells_to, line_to = roots_to * (field >= KIND), 0, 0
-                spent = 0.0
+                cells_left = budget
         if (
             row[LONGEST] != before[LONGEST]
             and min(row[LONGEST], before[LONGEST]) < _MOST_LOG_TIME + 1.0
@@ -162,21 +169,16 @@ def frontier_rows(
             if size:
                 at = _descend(line, size, at, costs)
                 cost = _cost_at(line, at, costs)
-            while costs[0] * (n + 1) < cost and n < most and (n < cells_to or spent < budget):
+            while costs[0] * (n + 1) < cost and n < most and (n < cells_to or cells_left > 0.0):
                 n += 1
                 if n > cells_to:
-                    spent += (
-                        line[_K + n - 1] + 1.0
-                        if n > 1 and line[_K + n - 1] >= 0.0
-                        else min(n, _TABLE_K)
-                    )
                     for k in range(min(n, _TABLE_K)):
                         cells[n, k, 0] = math.nan
                         if n > roots_to:
                             roots[n, k, 0] = roots[n, k, 2] = math.nan
                     roots_to, cells_to = max(n, roots_to), n
                 if n > line_to or not line[_LEAST_GAP + n] < question.gap < line[_MOST_GAP + n]:
-                    _find_point(question, n, roots, cells, line)
+                    cells_left = _find_point(question, n, roots, cells, line, cells_left)
                     line_to = max(n, line_to)
                 line[_RISK + n] = math.nan
                 if line[_TIME + n] < math.inf:

@@ -31,7 +31,8 @@ def findings_on(
         for claims in _by_given(inputs, Claims(inputs.replace(**results), (), places, findings)):
             _check_form(family, claims, invalid[np.searchsorted(places, claims.places)])
             sound = ~np.isin(claims.places, list(findings.wrong))
-            family.recheck(claims.where(sound & (claims.rows.status != INVALID)))
+            if (valid := claims.where(sound & (claims.rows.status != INVALID))).places.size:
+                family.recheck(valid)
     return findings
 
 
@@ -56,6 +57,7 @@ def _check_form(family: Family, claims: Claims, invalid: NDArray[np.bool_]) -> N
         computed = column.computed and name != "status" and name not in claims.given
         if computed and name in claims.rows.columns:
             planless.expect_empty(name)
-            if column.role is Role.SOLVABLE:
+            if column.kind is not str:
                 illegal = ~column.accepts(planned.rows.columns[name])
+                illegal &= planned.rows.has(name) | (column.role is Role.SOLVABLE)
                 planned.refute(illegal, f"{name} is {{{name}}}, which is not part of a plan")

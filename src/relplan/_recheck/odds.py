@@ -26,6 +26,7 @@ def check_odds(claims: Claims) -> None:
     needed = _log_needed(rows)
     too_many = _log_odds(rows, np.asarray(_MOST_N)) < needed * (1 + SLACK)
     no_float = np.maximum(np.abs(needed), np.abs(needed + np.log(rows.gain))) > 700
+    planless.leave(no_float & ~too_many)
     right = (too_many | no_float) & (rows.status == OVER_LIMIT)
     planless.refute(~right, "status is {status}, but there is a result")
 

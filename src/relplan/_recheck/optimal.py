@@ -26,7 +26,9 @@ def check_optimal(claims: Claims) -> None:
     planned = claims.planned
     planned.compare(1e-12, cost=planned.rows.setup_cost + _spent(planned.rows))
     if "time" in claims.given:
-        check_counts(claims)
+        dearest = rows.setup_cost + _spent(rows.replace(n=np.fmax(rows.n, rows.max_n)))
+        claims.leave(overflows := np.isinf(dearest) & (rows.status == OVER_LIMIT))
+        check_counts(claims.where(~overflows))
         return
     check_risks(planned)
     planned.compare(planned.rows.slack, consumer_risk=planned.rows.beta)
@@ -84,6 +86,8 @@ def _check_none_cheaper(claims: Claims) -> None:
     good_age, few = _start_of(rows, "r0"), 0.4 / sizes[1]
     latest = age_at(rows.dist, rows.shape, 1 - few, few) - good_age  # then most samples all fail
     start, end = _earliest(rows), np.minimum(latest, rows.longest - 1e-9)
+    paid_for = np.log(budget / rows.time_cost)
+    claims.leave((rows.longest == _LOG_RANGE) & (np.minimum(latest, paid_for) > _LOG_RANGE))
     search = (
         *(rows.dist, rows.shape, good_age, _start_of(rows, "r1"), rows.dispersion),
         *tight_limits(rows),

@@ -22,6 +22,7 @@ def check_sequential(claims: Claims) -> None:
         _check_decision(planned)
     if free := [name for name in _INTERCEPTS if name not in claims.given]:
         _check_narrowest(planned, free)
+        _leave_if_unkind(planned.where(planned.rows.consumer_risk > planned.rows.beta), free)
     fixed_k = _fixed_k(planless.rows, -SLACK)
     too_many = fixed_k > MOST_FAILURES
     if "k" not in claims.given and "max_time" not in claims.given:
@@ -78,6 +79,14 @@ def _check_decision(claims: Claims) -> None:
     claims.refute(rows.decision != right, "decision is not that of its lines")
 
 
+def _leave_if_unkind(claims: Claims, free: list[str]) -> None:
+    """Other intercepts would keep the consumer's risk. Release 0.1.0 wrote such rows."""
+    rows = claims.rows
+    strictest = dict(zip(_INTERCEPTS, (rows.max_time, np.zeros(())), strict=True))
+    risk = _at(rows.replace(**{name: strictest[name] for name in free}), rows.min_mtbf)[0]
+    claims.leave((risk <= rows.beta * (1 - SLACK)) & (rows.status != OK))
+
+
 def _check_narrowest(claims: Claims, free: list[str]) -> None:
     """Raising an intercept lowers one risk and raises the other, so raise each in turn."""
     rows = claims.rows
@@ -99,7 +108,7 @@ def _check_narrowest(claims: Claims, free: list[str]) -> None:
     while rising.any():
         before = dict(steps)
         for name in free:
-            top = np.where(rising, np.rint(most[name]), -1)
+            top = np.where(rising, np.minimum(np.rint(most[name]), 2.0**52), -1)
             found = first_true(lambda n, e=name: keeps(e, steps | {e: n}), steps[name], top)  # type: ignore[misc]
             steps[name] = np.where(rising, np.where(found <= top, found, np.nan), steps[name])
         rising = np.any([steps[name] > before[name] for name in free], axis=0)

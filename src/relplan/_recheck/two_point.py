@@ -121,7 +121,9 @@ def _check_overlap(claims: Claims) -> None:
     margin = 1 + np.where(claimed, -rows.slack, 100 * rows.slack)
     hopeless = overlap(good, bad, rows.alpha * margin, rows.beta * margin)
     crossed = (good.p >= bad.p * (1 - rows.slack * 1e-3)) & (not rows.lacks("shape_max"))
-    unshown, remote = claimed & ~hopeless & ~crossed, bad.p < 1e-12  # no sample would see a failure
+    crossed &= good.q <= bad.q * (1 + rows.slack)
+    remote = (bad.p < 1e-12) | (good.q < 1e-290)  # no sample would see a failure, or a survivor
+    unshown = claimed & ~hopeless & ~(crossed & (np.minimum(bad.p, good.q) > 1e-290))
     claims.leave(unshown & remote)
     claims.refute(unshown & ~remote, "a large enough sample tells the two lots apart")
     distinct = (good.p < bad.p) & (np.minimum(good.p, bad.q) > 1e-200) & (good.most_d > 1e-20)
