@@ -9,22 +9,12 @@ import argparse
 import os
 import platform
 import re
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-import cliffs
-import families
-import peers
-import proofs
-import race
-import scale
-import targets
-import wide
-
-SECTIONS = {
-    module.__name__: module
-    for module in (race, wide, targets, cliffs, families, peers, proofs, scale)
-}
+# Imported by name, since the race's child processes import this file before they choose a relplan.
+SECTIONS = ("race", "wide", "targets", "cliffs", "families", "peers", "proofs", "scale")
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 
 
@@ -47,7 +37,7 @@ def main():
     blocks = {"hardware": hardware()}
     print(blocks["hardware"])
     for name in options.sections or SECTIONS:
-        module, lines = SECTIONS[name], []
+        module, lines = import_module(name), []
         print()
         for row in (module.HEADINGS, ["---"] * len(module.HEADINGS), *module.rows()):
             lines.append(f"| {' | '.join(row)} |")
