@@ -27,6 +27,8 @@ UNDECIDED = -1.0
 TIE = 1.0 + 1e-12
 """A risk up to TIE times its limit counts as met, so that rounding cannot break an exact tie."""
 
+_LONE = frozenset((float, np.float64))
+
 
 class _Thread(threading.local):
     stop: Flag = np.zeros(1, np.uint8)  # never set, for a thread that obeys no other
@@ -58,12 +60,12 @@ def flat(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
 
 def flattened(*columns: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
     """The shape to which columns broadcast, and each of them `flat`."""
-    shape = np.broadcast(*columns).shape
+    shape = () if _LONE.issuperset(map(type, columns)) else np.broadcast(*columns).shape
     if shape:
         return shape, [flat(column, shape) for column in columns]
     row = np.array(columns, np.float64)[:, None]  # one plan: far quicker than an array for each
     row.flags.writeable = False
-    return shape, [*row]
+    return shape, [row[place] for place in range(len(columns))]  # iterating ends in an exception
 
 
 def call(kernel: Callable[..., None], out: Floats, *arguments: object) -> None:

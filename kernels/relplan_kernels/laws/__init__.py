@@ -47,11 +47,11 @@ def worst_risk(
 
 def least_n(
     k: ArrayLike, p: ArrayLike, q: ArrayLike, d: ArrayLike, risk: ArrayLike, most: ArrayLike
-) -> Floats:
-    """The least n with P(X <= k) within `risk`, or NaN if it is above `most`."""
+) -> list[Floats]:
+    """The least n with P(X <= k) within `risk`, and that chance; NaN if n is above `most`."""
     from relplan_kernels.laws.inverse import least_n_rows
 
-    return one_result(least_n_rows, k, p, q, d, risk, most)
+    return unstacked(over_rows(least_n_rows, 2, k, p, q, d, risk, most))
 
 
 def least_k(n: ArrayLike, p: ArrayLike, q: ArrayLike, d: ArrayLike, risk: ArrayLike) -> Floats:
@@ -95,7 +95,8 @@ def aged(dist: Floats, shape: Floats, p: Floats, q: Floats, ratio: Floats) -> Sh
     """The shares (failed, surviving) at `ratio` times the age at which they are (p, q)."""
     from relplan_kernels.laws.lifetimes import aged
 
-    return Shares(*aged(dist, shape, p, q, ratio))
+    shares = aged(dist, shape, p, q, ratio)
+    return Shares(shares[0], shares[1])
 
 
 def gamma_tails(a: ArrayLike, x: ArrayLike) -> Shares:

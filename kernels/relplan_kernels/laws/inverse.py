@@ -171,8 +171,8 @@ def least_n_rows(
     for i in range(k.size):
         if stop[0]:
             return
-        n, _ = least_n(k[i], (p[i], q[i], d[i]), risk[i], 0.0, most[i])
-        out[0, i] = n if n <= most[i] else math.nan
+        n, found = least_n(k[i], (p[i], q[i], d[i]), risk[i], 0.0, most[i])
+        out[0, i], out[1, i] = (n, found) if n <= most[i] else (math.nan, math.nan)
 
 
 @kernel

@@ -85,10 +85,11 @@ def _status_within_floats(family: Family, results: Results) -> Floats:
 def _completed(family: Family, block: Block, results: Results, planless: Mask) -> Results:
     """Every computed column: as given if it was, else as solved, and NaN if there is no plan."""
     completed, some_planless = {}, some(planless)
+    blank = np.where(planless, math.nan, 1.0)  # multiplying is quicker than choosing
     for name, column in family.columns.items():
         if column.computed and name != "status":
             values = results.get(name, np.asarray(math.nan))
-            values = np.where(planless, math.nan, values) if some_planless else values
+            values = values * blank if some_planless else values
             if column.role is Role.SOLVABLE:
                 values = block.filled(**{name: values}).columns[name]
             completed[name] = values

@@ -28,8 +28,7 @@ class Contents:
     """What stands under a heading, as far as it helps to tell what the heading means."""
 
     heading: str
-    first: Sequence[str]
-    """The first cells that are not empty, in lower case."""
+    find_first: Callable[[], Sequence[str]]
     find_words: Callable[[], Collection[str]]
     percent: bool = False
     """Whether the heading says that its numbers are percentages."""
@@ -39,6 +38,11 @@ class Contents:
     """Those of them that stand under their own names."""
     under: Callable[[str], "Contents | None"] = lambda word: None
     """What stands under the heading that is this one word, unless the user has said what it is."""
+
+    @cached_property
+    def first(self) -> Sequence[str]:
+        """The first cells that are not empty, in lower case."""
+        return self.find_first()
 
     @cached_property
     def words(self) -> Collection[str]:

@@ -176,7 +176,7 @@ def hint_for(name: str, columns: Collection[Column], spell: str = "{}") -> str:
     def spelt(meant: str) -> str:
         return spell.format(meant.replace("_", "-") if spell.startswith("-") else meant)
 
-    heading, blank = parsed_heading(name), Contents(name, (), set)
+    heading, blank = parsed_heading(name), Contents(name, tuple, set)
     found = [each for each in meanings(name, columns) if each.is_possible(blank)]
     if not found:
         meant = correction(name, (column.name for column in columns))

@@ -13,7 +13,7 @@ from relplan._model.block import Mask
 from relplan._model.columns import Column, Role, ways_to_give
 from relplan._model.errors import InputError
 from relplan._tables.problems import Fault
-from relplan._tables.series import DTYPES, is_constant
+from relplan._tables.series import DTYPES, each_choice
 
 
 def checked(
@@ -68,7 +68,7 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
 
 def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Mask]:
     """The words in lower case and trimmed, and the rows that are not among the choices."""
-    if is_constant(values) and values[0] in column.choices:
+    if each_choice(values, column):
         return values, np.zeros(0, bool)
     choices = pl.Enum(column.choices)
     if values.cast(choices, strict=False).null_count() == values.null_count():

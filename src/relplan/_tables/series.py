@@ -13,6 +13,7 @@ from relplan._model.columns import Column
 from relplan._tables.forks import forked
 
 DTYPES: dict[type, pl.DataType] = {float: pl.Float64(), int: pl.Int64(), str: pl.String()}
+_FEW_CHOICES = 5
 
 
 def is_constant(values: pl.Series) -> bool:
@@ -21,12 +22,25 @@ def is_constant(values: pl.Series) -> bool:
     return all((some == values[0]).all() for some in (values.head(100), values))
 
 
+def each_choice(values: pl.Series, column: Column) -> list[pl.Series]:
+    """Where each choice stands, if the first few fill the series. It is quicker than a cast."""
+    matches, left = [], len(values)
+    for choice in column.choices[:_FEW_CHOICES]:
+        matches.append(values == choice)
+        if not (left := left - int(matches[-1].sum())):
+            return matches
+    return []
+
+
 def encoded_series(column: Column, values: pl.Series) -> Floats:
     """A checked series as floats, or as one float if its words are all the same."""
     if column.kind is not str:
         return values.cast(pl.Float64).to_numpy()
     if is_constant(values):
         return np.asarray(float(column.choices.index(values[0])))
+    if matches := each_choice(values, column):
+        codes = sum(match.to_numpy() * np.uint8(code) for code, match in enumerate(matches))
+        return np.asarray(codes, np.float64)
     return values.cast(pl.Enum(column.choices)).to_physical().cast(pl.Float64).to_numpy()
 
 

@@ -15,7 +15,7 @@ def test_least_n_keeps_the_risk_and_one_fewer_does_not():
     rng = np.random.default_rng(0)
     p, d, risk = random_urns(rng, 4000)
     k = np.floor(log_uniform(rng, 1, 3000, 4000)) - 1
-    n = laws.least_n(k, p, 1 - p, d, risk, 10**8)
+    n, _ = laws.least_n(k, p, 1 - p, d, risk, 10**8)
     found = ~np.isnan(n)
     assert 1000 < found.sum() < 3500
     assert (laws.tails(k, n, p, 1 - p, d)[0] <= risk * TIE)[found].all()

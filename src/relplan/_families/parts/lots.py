@@ -43,13 +43,16 @@ class Lots(NamedTuple):
     def risk(self, k: Floats, n: Floats) -> Floats:
         return self.worst(k, n)[0]
 
-    def least_n(self, k: Floats, limit: Floats, most: Floats) -> Floats:
-        """For bad lots: the least n that keeps the risk, or NaN if it is above `most`."""
-        return self._against_worst(
-            lambda d: laws.least_n(k, self.p, self.q, d, limit, most),
+    def least_n(self, k: Floats, limit: Floats, most: Floats) -> list[Floats]:
+        """For bad lots: the least n that keeps the risk, and that risk; NaN if above `most`."""
+        if not self.ranged:
+            return laws.least_n(k, self.p, self.q, self.d, limit, most)
+        n = self._against_worst(
+            lambda d: laws.least_n(k, self.p, self.q, d, limit, most)[0],
             lambda n: self.worst(k, n),
             limit,
         )
+        return [n, self.risk(k, n)]
 
     def tightest_k(self, n: Floats, limit: Floats) -> Floats:
         """The least k that good lots allow (n if none), or the most that bad ones do (or -1)."""

@@ -152,9 +152,8 @@ def _n(b: Block) -> Results:
 
 
 def _sized(b: Block) -> Results:
-    lots = _bad_lots(b)
-    n = lots.least_n(b.k, one_minus(b.confidence), b.max_n)
-    return {"n": n, "consumer_risk": lots.risk(b.k, n)}
+    n, risk = _bad_lots(b).least_n(b.k, one_minus(b.confidence), b.max_n)
+    return {"n": n, "consumer_risk": risk}
 
 
 def _time(b: Block) -> Results:

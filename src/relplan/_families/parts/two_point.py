@@ -87,7 +87,7 @@ def _cover_range(plans: "Plans", block: Block, good: Lots, bad: Lots) -> None:
 
 def _with_k(block: Block) -> Results:
     good, bad = both_lots(block)
-    n = bad.least_n(block.k, block.beta, _most(block))
+    n, _ = bad.least_n(block.k, block.beta, _most(block))
     results = _evaluated(block, good, bad, block.k, n)
     never = (bad.d < 0) & (bad.p <= block.k)  # the lot holds too few bad units to fail the test
     planless = np.where(never, INFEASIBLE, OVER_LIMIT)

@@ -16,7 +16,7 @@ def contents_of(heading: str, values: pl.Series) -> Contents:
     filled = filled.clear() if filled.dtype.is_nested() or filled.dtype == pl.Object else filled
     return Contents(
         heading,
-        _texts(filled.head(_LOOKED_AT).to_list()),
+        lambda: _texts(filled.head(_LOOKED_AT).to_list()),
         lambda: set(_texts(set(filled.to_list()))),
         parsed_heading(heading).percent,
     )

@@ -112,7 +112,8 @@ def _with_checked_scale(entry: Entry) -> Entry:
         return entry
     contents = entry.contents
     low, high = column.usually_above, column.bounds[1]
-    bare = replace(contents, first=[each for each in contents.first if "%" not in each]).numbers
+    unmarked = [each for each in contents.first if "%" not in each]
+    bare = replace(contents, find_first=lambda: unmarked).numbers
     if not (bare and all(each < low <= 100 * each <= high for each in bare)):
         return entry
     options = Reading(heading, column, "fraction"), Reading(heading, column, "percent")
