@@ -16,8 +16,8 @@ from relplan_kernels.jit import inlined, kernel, scalar
 from relplan_kernels.laws.urn import Urn, mirrored, must_rise, one_more_failure, step
 from relplan_kernels.rows import INFEASIBLE, OVER_LIMIT, UNDECIDED, Cube, Flag, Floats, Table
 
-_STEPS_PER_ROW = 12  # a walk may be this long for each row that shares it
-_LONGEST_WALK = 4096
+_STEPS_PER_ROW = 12  # a walk may be this long for each row that shares it, or more if many do
+_LONGEST_WALK = 32_768
 _SUSPECT_K = 32  # from here on it pays to ask whether a plan exists at all
 _LEAST_P = 0.001  # below this the walk is long, and jumping is faster
 _UNKNOWN = -1  # the producer's k at an n that has not been reached, and at n = 0
@@ -62,8 +62,9 @@ def crossed_rows(
     j. A row that is too long or too close to call is UNDECIDED.
     """
     count = consumers.shape[1]
-    most = min(_STEPS_PER_ROW * min(count, producers.shape[1]), _LONGEST_WALK)
-    most_k = min(most, 256)
+    sharing = min(count, producers.shape[1])
+    most = min(max(_STEPS_PER_ROW, sharing // 3) * sharing, _LONGEST_WALK)
+    most_k = min(most, max(256, 2**20 // count))
     k_at, producer_risks = np.full(most + 1, _UNKNOWN, np.int32), np.empty(most)
     # A consumer's staircase ends in n = 0, which sends a row that gets there to extend it.
     n_at, consumer_risks = np.empty((most_k + 1, count), np.uint32), np.empty((most_k, count))

@@ -67,7 +67,7 @@ def raised(
     is_narrow = last.log_odds - first.log_odds < _WIDEST_CHORD
     is_sparse = steps_of_k(n, first, last) < 0.5
     if is_narrow and n * min(last.good[0], last.bad[1]) > _CHORDS_FROM:
-        spare = 0.1 * min(slide(question, first, last), 0.05 * n)
+        spare = 0.1 * min(slide(question, first, last), 0.05 * n, most - n)
         proved, least_k, first_fit, last_fit = hopeless_size(question, ends, fits, n, reach, spare)
         n, k = max(n, proved + 1.0), max(k, least_k)
     if proved == 0.0 or is_sparse:

@@ -22,7 +22,7 @@ from relplan_kernels.laws.lifetimes import density_ratio
 from relplan_kernels.laws.urn import Urn
 from relplan_kernels.optimal.question import Question
 
-_ROUNDING = 1e-8  # a hundred times the relative error of a tail
+_ROUNDING = 3e-10  # three times the error of a tail. More would cost dearly where lots just part.
 _MOST_BEND = 0.3
 _CROWDED = 30.0  # from this n d on, it pays to try an endless sample first
 
