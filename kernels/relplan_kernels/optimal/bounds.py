@@ -7,6 +7,7 @@
 
 import math
 
+from relplan_kernels.fixed.answers import DRIFT
 from relplan_kernels.fixed.careful import first_candidate, first_guess
 from relplan_kernels.jit import inlined, scalar
 from relplan_kernels.laws.urn import tails
@@ -18,6 +19,7 @@ Bound = tuple[float, float, bool]
 """The least n and k of a span's plans, and whether they are as high as they will get."""
 
 _CHORDS_FROM = 6.0  # the k from which they pay
+_NEARLY_ENDLESS = 10_000.0  # n d
 _WIDEST_CHORD = 1.5  # in log odds
 
 
@@ -43,7 +45,16 @@ def by_corners(
     alpha, beta, good, bad = question.alpha, question.beta, first.good, last.bad
     guess = first_guess(good, bad, alpha, beta) if good[0] < bad[0] else 0.0
     guess = guess if (guess - 1.2 * n) * bad[0] > 3.0 else 0.0
-    status, found_n, found_k, _, _ = first_candidate(good, bad, alpha, beta, (n, k), guess, most)
+    # Where n hardly moves the risks, very many plans lie within DRIFT of them. So most of it is
+    # taken back, though not for the claim that no sample would do, which has no such margin.
+    share = 1.0 - 0.96 * DRIFT if n * question.d > _NEARLY_ENDLESS else 1.0
+    while True:
+        status, found_n, found_k, _, _ = first_candidate(
+            good, bad, alpha * share, beta * share, (n, k), guess, most
+        )
+        if status != INFEASIBLE or share == 1.0:
+            break
+        share = 1.0
     if status == OK:
         return found_n, found_k, True
     return (math.inf if status == INFEASIBLE else most + 1.0), k, False

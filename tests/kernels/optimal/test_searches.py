@@ -104,3 +104,9 @@ def test_no_plan_with_few_failures_among_thousands_of_units_is_cheaper(change):
     )
     assert row["n"] > 1000
     assert cheapest_of(n, k, row) == (close(row["cost"], 1e-8), row["n"], row["k"])
+
+
+def test_a_plan_of_millions_where_the_lots_only_just_part():
+    law = {"dist": "gamma", "shape": 0.05, "dispersion": 0.04, "unit_cost": 1, "time_cost": 1}
+    plan = relplan.optimal(r0=0.999637, r1=0.987582, beta=0.006, max_n=2 * 10**7, **law)
+    assert (plan.n, plan.k) == (19_999_998, 494_384)
