@@ -64,7 +64,7 @@ def crossed_rows(
     count = consumers.shape[1]
     sharing = min(count, producers.shape[1])
     most = min(max(_STEPS_PER_ROW, sharing // 3) * sharing, _LONGEST_WALK)
-    most_k = min(most, max(256, 2**20 // count))
+    most_k = min(most, 1024)
     k_at, producer_risks = np.full(most + 1, _UNKNOWN, np.int32), np.empty(most)
     # A consumer's staircase ends in n = 0, which sends a row that gets there to extend it.
     n_at, consumer_risks = np.empty((most_k + 1, count), np.uint32), np.empty((most_k, count))
