@@ -1,11 +1,12 @@
 """Prove stored rows: what every family's must satisfy, and then the family's own check."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from relplan._engine.solving import broken_rules
+from relplan._engine.solving import invalid_rows
 from relplan._model.block import Block, Floats
 from relplan._model.claims import Claims, Findings
 from relplan._model.columns import Role
@@ -25,9 +26,7 @@ def findings_on(
     inputs = Block({name: chosen(values) for name, values in asked.columns.items()}, dims)
     results = {name: each[places] if each.ndim else each for name, each in stored.items()}
     with np.errstate(all="ignore"):
-        invalid = np.zeros(dims, bool)
-        for _, mask in broken_rules(family.rules, inputs):
-            invalid |= mask
+        invalid = np.broadcast_to(invalid_rows(family, inputs)[0], dims)
         for claims in _by_given(inputs, Claims(inputs.replace(**results), (), places, findings)):
             _check_form(family, claims, invalid[np.searchsorted(places, claims.places)])
             sound = ~np.isin(claims.places, list(findings.wrong))
@@ -42,8 +41,7 @@ def _by_given(inputs: Block, claims: Claims) -> Iterator[Claims]:
     patterns = np.asarray(sum(inputs.has(name) * 2**bit for bit, name in enumerate(names)))
     for pattern in [patterns.flat[0]] if patterns.min() == patterns.max() else np.unique(patterns):
         given = {name for bit, name in enumerate(names) if pattern >> bit & 1}
-        some = claims.where(patterns == pattern)
-        yield Claims(some.rows, given, some.places, some.findings)
+        yield replace(claims.where(patterns == pattern), given=given)
 
 
 def _check_form(family: Family, claims: Claims, invalid: NDArray[np.bool_]) -> None:

@@ -34,7 +34,7 @@ def refuse_broken(family: Family, block: Block, rules: Iterable[Rule]) -> None:
 
 def solve_here(family: Family, block: Block) -> Results:
     """The computed columns of a block, on this thread. Where there is no plan they are NaN."""
-    invalid, skipped = _invalid_rows(family, block)
+    invalid, skipped = invalid_rows(family, block)
     with np.errstate(all="ignore"):
         results = block.cases((~skipped & (not every(invalid)), family.solve))
         status = _status_within_floats(family, results)
@@ -43,7 +43,7 @@ def solve_here(family: Family, block: Block) -> Results:
     return _completed(family, block, results, status >= INFEASIBLE) | {"status": status}
 
 
-def _invalid_rows(family: Family, block: Block) -> tuple[Mask, Mask]:
+def invalid_rows(family: Family, block: Block) -> tuple[Mask, Mask]:
     """The rows that break a rule, and those of them that the solver must not see."""
     invalid: Mask = np.asarray(False)
     skipped: Mask = np.asarray(False)
