@@ -42,6 +42,7 @@ _RELIABILITY = Column(
     only_with="reliability",
     in_place_of=("fraction",),
     usually_above=0.5,
+    share=True,
     senses=(called("reliability goal, reliability requirement, rel"),),
 )
 _FRACTION = Column(
@@ -50,11 +51,14 @@ _FRACTION = Column(
     "(0, 1)",
     Role.SOLVABLE,
     rounds="up",
+    label="Share failed",
+    share=True,
     senses=(called("fraction failed, fraction failing, failure fraction, unreliability"),),
 )
 _LIFE = replace(
     columns.LIFE,
     help="The B-life to show",
+    label="B-life",
     role=Role.SOLVABLE,
     rounds="down",
     senses=(*columns.LIFE.senses, called("b life, bx life"), perhaps("b10, b10 life")),
@@ -84,6 +88,7 @@ class BLifePlan(Plan):
             "tolerance",
             "In place of confidence: the most that 1 - median_reliability may be",
             "(0, 1)",
+            share=True,
         )
     )
     confidence: float = column(columns.CONFIDENCE, role=Role.SOLVABLE, rounds="down")
@@ -92,8 +97,10 @@ class BLifePlan(Plan):
     time: float = column(columns.TIME)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     median_reliability: float = column(
-        columns.result(
-            "median_reliability", "Reliability at the life that a pass shows with 50% confidence"
+        columns.chance(
+            "median_reliability",
+            "Reliability at the life that a pass shows with 50% confidence",
+            "Reliability at 50% confidence",
         )
     )
     status: str = column(columns.STATUS)
@@ -250,8 +257,11 @@ FAMILY = Family(
         *rules.LAW_RULES,
         *rules.RANGE_RULES,
     ),
+    time_base="life",
     implied=(imply_shape, _SURVIVING.fill, _imply_mean),
     curve=Curve(
-        Column("life", "True life"), _accept, lambda row: [(row["life"], 1 - row["confidence"])]
+        Column("life", "True life", timed=True),
+        _accept,
+        lambda row: [(row["life"], 1 - row["confidence"])],
     ),
 )

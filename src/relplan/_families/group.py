@@ -26,6 +26,8 @@ from relplan._model.status import OK, OVER_LIMIT, TIE
 from relplan._recheck.group import check_group
 from relplan_kernels import laws
 
+_MEAN_LIVES = "times the specified mean life"
+
 
 @dataclass(frozen=True)
 class GroupPlan(Plan):
@@ -33,18 +35,31 @@ class GroupPlan(Plan):
 
     family = "group"
     group_size: int = column(
-        Column("group_size", "Units in each tester", "[1, 1e6]", Role.REQUIRED, int),
+        Column(
+            "group_size",
+            "Units in each tester",
+            "[1, 1e6]",
+            Role.REQUIRED,
+            int,
+            label="Units in a group",
+        ),
         senses=(called("units per group, units per tester, items per group, tester size"),),
     )
     mean_ratio: float = column(
         Column(
-            "mean_ratio", "Acceptable mean life over the specified one", "(1, inf)", Role.REQUIRED
+            "mean_ratio",
+            "Acceptable mean life over the specified one",
+            "(1, inf)",
+            Role.REQUIRED,
+            label="Acceptable mean life",
+            unit=_MEAN_LIVES,
         )
     )
     time_ratio: float = column(
         columns.TIME_RATIO,
         help="Test time over the specified mean life",
         role=Role.SOLVABLE,
+        unit=_MEAN_LIVES,
         rounds="up",
         senses=(
             *columns.TIME_RATIO.senses,
@@ -63,17 +78,27 @@ class GroupPlan(Plan):
         Column("groups", "Testers used", "[1, 1e8]", Role.SOLVABLE, int),
         senses=(called("testers"),),
     )
-    k: int = column(columns.K, help="Most failures allowed in any one tester")
-    n: int = column(columns.result("n", "Units on test", int))
+    k: int = column(
+        columns.K,
+        help="Most failures allowed in any one tester",
+        label="Failures allowed in a group",
+    )
+    n: int = column(columns.result("n", "Units on test", int, label="Units"))
     producer_risk: float = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     min_time_ratio: float = column(
         columns.result("min_time_ratio", "The shortest time_ratio at which the plan keeps beta"),
         rounds="up",
         stands_for="time_ratio",
+        label="Shortest test time",
+        unit=_MEAN_LIVES,
     )
     min_time_producer_risk: float = column(
-        columns.result("min_time_producer_risk", "The producer's risk at min_time_ratio")
+        columns.chance(
+            "min_time_producer_risk",
+            "The producer's risk at min_time_ratio",
+            "Producer's risk in the shortest test",
+        )
     )
     status: str = column(columns.STATUS)
 

@@ -48,7 +48,7 @@ SCHEME = Column(
     choices=tuple(_SCHEMES),
     choices_text="10, 11, 13, 14, 16, 17, 10-1 to 10-20, or 20-1 to 20-20",
 )
-QUALITY = Column("mtbf", "True MTBF")
+QUALITY = Column("mtbf", "True MTBF", timed=True, label="MTBF")
 _CONFIDENCE = replace(
     columns.CONFIDENCE,
     help="In place of beta: the confidence, 1 - beta",
@@ -60,6 +60,7 @@ _AS_CONFIDENCE = restated.as_complement("beta", "confidence")
 _TIME = replace(
     columns.TIME,
     help="Test time, summed over all units",
+    label="Total test time",
     senses=(
         called("test time, test hours, total time, total test time, total hours, total test hours"),
         called("cumulative test time, unit hours, device hours, test duration, test length"),
@@ -88,10 +89,20 @@ class MtbfPlan(Plan):
     time: float = column(_TIME)
     producer_risk: float = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
-    observed_mtbf: float = column(columns.result("observed_mtbf", "Service time over k + 1"))
+    observed_mtbf: float = column(
+        columns.result(
+            "observed_mtbf",
+            "Service time over k + 1; `rate` gives the usual estimate, over k",
+            timed=True,
+            label="Time over k + 1",
+        )
+    )
     demonstrated_mtbf: float = column(
         columns.result(
-            "demonstrated_mtbf", "Lower bound on the MTBF at confidence 1 - beta, after k failures"
+            "demonstrated_mtbf",
+            "Lower bound on the MTBF at confidence 1 - beta, after k failures",
+            timed=True,
+            label="MTBF shown",
         )
     )
     accept_prob: float | None = column(columns.ACCEPT_PROB)
@@ -281,6 +292,7 @@ FAMILY = Family(
             about="scheme",
         ),
     ),
+    time_base="min_mtbf",
     implied=(_AS_CONFIDENCE.fill, _imply_scheme),
     curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf).q, risk_points),
 )

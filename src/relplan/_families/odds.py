@@ -19,7 +19,13 @@ LOSS = Column("loss", "Loss if it is sold and does not", role=Role.REQUIRED)
 PROFIT_RATIO = Column(
     "profit_ratio", "Expected gains wanted for each unit of expected loss", default=1.0
 )
-FRACTION = Column("fraction", "Share failed at the goal life; 0.1 for B10", "(0, 1)")
+FRACTION = Column(
+    "fraction",
+    "Share failed at the goal life; 0.1 for B10",
+    "(0, 1)",
+    label="Share failed",
+    share=True,
+)
 
 _MOST_N = 2.0**53
 
@@ -32,14 +38,22 @@ class OddsPlan(Plan):
     gain: float = column(GAIN)
     loss: float = column(LOSS)
     profit_ratio: float = column(PROFIT_RATIO)
-    shape: float = column(columns.SHAPE, help="Weibull slope")
+    shape: float = column(columns.SHAPE, help="Weibull slope", label="Weibull slope")
     life_ratio: float | None = column(
-        Column("life_ratio", "Expected B-life over its goal", "(1, inf)")
+        Column(
+            "life_ratio",
+            "Expected B-life over its goal",
+            "(1, inf)",
+            label="Expected B-life",
+            unit="times the goal",
+        )
     )
     fraction: float | None = column(FRACTION)
     required_odds: float = column(columns.result("required_odds", "profit_ratio x loss / gain"))
-    confidence: float = column(columns.result("confidence", "Those odds as a probability"))
-    n: int | None = column(columns.result("n", "Units to test to failure", int))
+    confidence: float = column(
+        columns.chance("confidence", "Those odds as a probability", "Confidence")
+    )
+    n: int | None = column(columns.result("n", "Units to test to failure", int, label="Units"))
     status: str = column(columns.STATUS)
 
 

@@ -42,12 +42,13 @@ class OptimalPlan(Plan):
     alpha: float = column(columns.ALPHA)
     beta: float = column(columns.BETA)
     unit_cost: float = column(
-        Column("unit_cost", "Cost of each unit", "[0, inf)", Role.REQUIRED),
+        Column("unit_cost", "Cost of each unit", "[0, inf)", Role.REQUIRED, label="Cost of a unit"),
         senses=(called("cost per unit, cost per sample, sample cost, unit price"),),
     )
     time_cost: float = column(
         Column("time_cost", "Cost of each unit of test time", "[0, inf)", Role.REQUIRED),
         timed=True,
+        label="Cost of test time",
         senses=(called("cost per hours, cost per test hours, test cost per hours, cost per time"),),
     )
     setup_cost: float = column(
@@ -55,7 +56,7 @@ class OptimalPlan(Plan):
         senses=(called("set up cost, fixed cost"),),
     )
     max_time: float | None = column(
-        Column("max_time", "Longest test considered", timed=True),
+        Column("max_time", "Longest test considered", timed=True, label="Longest test"),
         senses=(called("max test time, max duration, max test hours, max hours, time limit"),),
     )
     max_n: int = column(columns.MAX_N)
@@ -240,6 +241,7 @@ FAMILY = Family(
         lambda block, reliability: two_point.accept_probability(_as_fixed(block), reliability),
         two_point.risk_points,
     ),
+    time_base="life",
     can_be_slow=True,
     cut_first=(
         "dispersion",

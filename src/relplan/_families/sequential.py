@@ -350,6 +350,7 @@ FAMILY = Family(
             "slope or max_time is out of all proportion to min_mtbf ({min_mtbf}).",
         ),
     ),
+    time_base="min_mtbf",
     can_be_slow=True,
     curve=Curve(
         mtbf.QUALITY, lambda block, true_mtbf: _at(block, true_mtbf).accept, mtbf.risk_points

@@ -67,6 +67,12 @@ class Column:
     """A percentage that would come out below this was probably not meant as one."""
     caution: str = ""
     """Said of a number where words belong, or of one too large that may be no percentage."""
+    label: str = ""
+    """Its name on a printed page, where that is not just its name with a capital."""
+    share: bool = False
+    """Whether it is a share or a chance, which a page shows as a percentage."""
+    unit: str = ""
+    """What it is counted in, or is a multiple of, unless it is `timed`."""
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -91,6 +97,10 @@ class Column:
     def in_percent(self) -> bool:
         """Whether `1` and `1%` both mean one percent."""
         return self.name.endswith("_percent")
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name.replace("_", " ").capitalize()
 
     @property
     def allowed(self) -> str:

@@ -90,6 +90,8 @@ class Family:
     implied: tuple[Callable[[Block], Block], ...] = ()
     """Each fills inputs that other inputs imply, before the defaults are filled."""
     curve: Curve | None = None
+    time_base: str | None = None
+    """An input that may be left at 1, so that every time is a multiple of it."""
     can_be_slow: bool = False
     """Whether one row can take seconds, and so needs a thread that Ctrl-C can stop."""
     cut_first: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """The columns that more than one family has."""
 
 from dataclasses import replace
+from typing import Any
 
 from relplan._model.columns import Column, Role
 from relplan._model.senses import Contents, called, perhaps
@@ -55,6 +56,8 @@ def _risk_limit(name: str, party: str, headings: str, default: float) -> Column:
         f"Limit on the {party}'s risk",
         "(0, 0.5]",
         default=default,
+        label=f"{party.capitalize()}'s risk",
+        share=True,
         senses=(
             called(f"{name} risk, {name} limit, {party} risk limit, max {party} risk, {headings}"),
             called(f"{party} risk", when=_holds_limits, unless=_are_ratings),
@@ -69,6 +72,7 @@ def _quality_level(name: str, help: str, reliability: str, headings: str) -> Col
         "[1e-9, 100)",
         only_with=name,
         in_place_of=(reliability,),
+        label=name.removesuffix("_percent").upper(),
         senses=(called(headings, when=_are_percentages),),
     )
 
@@ -86,6 +90,7 @@ DIST = Column(
     kind=str,
     choices=DISTS,
     default="weibull",
+    label="Lifetime law",
     senses=(
         called("life distribution, lifetime distribution, lifetime law"),
         called("distribution, law", unless=_names_no_law),
@@ -111,12 +116,14 @@ MATCH_WEIBULL = Column(
     "[0.3, 100]",
     only_with="match_weibull",
     in_place_of=("shape",),
+    label="Matching Weibull shape",
 )
 SHAPE_MAX = Column(
     "shape_max",
     "Keep the risks for every shape from shape up to this",
     SHAPE.within,
     only_with="shape_max",
+    label="Largest shape",
     senses=(called("max slope, max weibull slope, max weibull shape"),),
 )
 DISPERSION = Column(
@@ -134,12 +141,14 @@ DISPERSION_MAX = Column(
     "Keep the risks for every dispersion from dispersion up to this",
     DISPERSION.within,
     only_with="dispersion_max",
+    label="Largest dispersion",
 )
 ACCELERATION = Column(
     "acceleration",
     "Service time that one unit of test time stands for; test times are then chamber times",
     default=1.0,
     only_with="acceleration",
+    label="Acceleration factor",
     senses=(called("af, acceleration factor, accel factor"),),
 )
 MAX_N = Column(
@@ -148,19 +157,23 @@ MAX_N = Column(
     "[1, 1e8]",
     kind=int,
     default=10**6,
+    label="Largest sample",
     senses=(called("max sample size, max sample, max samples, max units"),),
 )
 UNITS_TESTED = called(
     "sample size, samples, sample qty, sample count, units, test units, units tested, tested, "
     "test qty, test samples, samples tested, specimens, inspected, units inspected, sampled"
 )
-N = Column("n", "Units on test", "[1, 1e8]", Role.SOLVABLE, int, senses=(UNITS_TESTED,))
+N = Column(
+    "n", "Units on test", "[1, 1e8]", Role.SOLVABLE, int, senses=(UNITS_TESTED,), label="Units"
+)
 K = Column(
     "k",
     "Most failures with which the test passes",
     "[0, 1e8]",
     Role.SOLVABLE,
     int,
+    label="Failures allowed",
     senses=(
         called(
             "ac, acceptance number, accept number, allowed failures, max failures, "
@@ -178,6 +191,7 @@ TIME = Column(
     role=Role.SOLVABLE,
     rounds="up",
     timed=True,
+    label="Test time",
     senses=(
         called("test time, test hours, test duration, test length, duration, test time per unit"),
         perhaps("hours", unless=_is_whole_life_test),
@@ -200,6 +214,8 @@ TIME_RATIO = Column(
     "time_ratio",
     "Test time over the life at which r0 and r1 hold",
     usually_above=0.02,
+    label="Test time",
+    unit="times the specified life",
     senses=(called("test time ratio, test ratio, lifetime ratio, test lives"), perhaps("c")),
 )
 R0 = Column(
@@ -207,6 +223,8 @@ R0 = Column(
     "Acceptable reliability",
     "(0, 1)",
     Role.REQUIRED,
+    label="Acceptable reliability",
+    share=True,
     usually_above=0.5,
     senses=(called("ro, acceptable reliability, good reliability"), perhaps("reliability")),
 )
@@ -215,6 +233,8 @@ R1 = Column(
     "Rejectable reliability",
     "(0, 1)",
     Role.REQUIRED,
+    label="Rejectable reliability",
+    share=True,
     usually_above=0.5,
     senses=(
         called(
@@ -241,11 +261,13 @@ CONFIDENCE = Column(
     "Confidence that a pass gives",
     "(0, 1)",
     usually_above=0.5,
+    share=True,
     senses=(called("conf, cl"),),
 )
 MIN_MTBF = Column(
     "min_mtbf",
     "Rejectable MTBF",
+    label="Rejectable MTBF",
     default=1.0,
     timed=True,
     senses=(
@@ -260,11 +282,13 @@ DISCRIMINATION = Column(
     "discrimination",
     "Acceptable MTBF over min_mtbf",
     "(1, inf)",
+    label="Discrimination ratio",
     senses=(called("discrimination ratio, dr"),),
 )
 TRUE_MTBF = Column(
     "true_mtbf",
     "A predicted MTBF at which to evaluate the plan",
+    label="Predicted MTBF",
     timed=True,
     senses=(
         called("predicted mtbf, actual mtbf"),
@@ -273,11 +297,19 @@ TRUE_MTBF = Column(
 )
 
 
-def result(name: str, help: str, kind: type = float) -> Column:
-    return Column(name, help, "[0, inf)", Role.RESULT, kind)
+def result(name: str, help: str, kind: type = float, **more: Any) -> Column:
+    return Column(name, help, "[0, inf)", Role.RESULT, kind, **more)
 
 
-PRODUCER_RISK = result("producer_risk", "Chance that an acceptable lot fails the test")
-CONSUMER_RISK = result("consumer_risk", "Chance that a rejectable lot passes the test")
-ACCEPT_PROB = result("accept_prob", "Chance of passing at true_mtbf")
+def chance(name: str, help: str, label: str) -> Column:
+    return result(name, help, label=label, share=True)
+
+
+PRODUCER_RISK = chance(
+    "producer_risk", "Chance that an acceptable lot fails the test", "True producer's risk"
+)
+CONSUMER_RISK = chance(
+    "consumer_risk", "Chance that a rejectable lot passes the test", "True consumer's risk"
+)
+ACCEPT_PROB = chance("accept_prob", "Chance of passing at true_mtbf", "Chance of passing")
 STATUS = Column("status", "Whether there is a plan", role=Role.RESULT, kind=str, choices=STATUSES)

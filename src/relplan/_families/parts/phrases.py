@@ -23,6 +23,17 @@ def pass_rule(k: int) -> str:
     return "none fails" if k == 0 else "at most 1 fails" if k == 1 else f"at most {k:,} fail"
 
 
+def timed(row: Row, value: float | str) -> str:
+    """A time or a life. A report that knows its unit puts that in the row, as `time_unit`."""
+    text = value if isinstance(value, str) else number(value)
+    return f"{text} {row['time_unit']}" if row.get("time_unit") else text
+
+
+def duration(row: Row, time: float, kind: str = "a time") -> str:
+    """What follows "for": `500 hours`, or `a time of 500` if the unit is not known."""
+    return timed(row, time) if row.get("time_unit") else f"{kind} of {number(time)}"
+
+
 def in_chamber(row: Row) -> str:
     return "" if row["acceleration"] == 1 else f" at acceleration {number(row['acceleration'])}"
 

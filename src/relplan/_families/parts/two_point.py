@@ -18,7 +18,7 @@ from relplan_kernels import laws
 if TYPE_CHECKING:
     from relplan_kernels.fixed.choice import Plans
 
-RELIABILITY = Column("reliability", "True reliability", "[0, 1]")
+RELIABILITY = Column("reliability", "True reliability", "[0, 1]", share=True)
 
 
 def both_lots(block: Block) -> tuple[Lots, Lots]:
