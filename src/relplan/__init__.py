@@ -13,6 +13,8 @@ if TYPE_CHECKING:
         arrhenius as arrhenius,
         coffin_manson as coffin_manson,
         inverse_power as inverse_power,
+        norris_landzberg as norris_landzberg,
+        peck as peck,
     )
     from relplan._analysis.audit import audit as audit
     from relplan._analysis.dispersion import (
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
         matching_shape as matching_shape,
     )
     from relplan._analysis.evidence import Evidence as Evidence, evidence as evidence
+    from relplan._analysis.weibayes import Weibayes as Weibayes
     from relplan._catalog.grid import Grid as Grid
     from relplan._catalog.read import lookup as lookup, scan as scan
     from relplan._catalog.sweep import sweep as sweep

@@ -1,5 +1,7 @@
 """The published catalogs are current. If this fails, run `make tables`."""
 
+import json
+
 import pytest
 
 import relplan
@@ -25,3 +27,16 @@ def test_every_catalog_has_a_grid_and_all_are_under_10_mb():
         *(grid.stem for grid in GRIDS),
     }
     assert sum(path.stat().st_size for path in TABLES.rglob("*")) < 10**7
+
+
+def test_a_published_name_works_from_anywhere_unless_a_path_has_it(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    listed = json.loads(cli("tables --json").out)
+    assert {each["name"] for each in listed} == {grid.stem for grid in GRIDS}
+    assert relplan.lookup("standard-mtbf").height == 375
+    assert relplan.verify("standard-mtbf", sample=5)
+    assert "Did you mean standard-mtbf?" in cli("info standard-mtfb").err
+    assert cli("info ./standard-mtbf").status == 2
+    relplan.sweep(relplan.Grid("mtbf", discrimination=2), "standard-mtbf")
+    assert relplan.lookup("standard-mtbf").height == 1
+    assert relplan.scan(TABLES / "standard-mtbf").collect().height == 375

@@ -12,13 +12,14 @@ from relplan._analysis.arguments import CONFIDENCE
 from relplan._analysis.history import read_history
 from relplan._model.block import Floats
 from relplan._model.figures import figure
+from relplan._model.wording import InWords
 
 _FEW_LOTS = 10
 _MOST_D = 1e6
 
 
 @dataclass(frozen=True)
-class DispersionFit:
+class DispersionFit(InWords):
     """A beta-binomial fit to lot history. `str()` says what to pass to `fixed`."""
 
     lots: int

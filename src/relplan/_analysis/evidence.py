@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from scipy.special import expit
 
 from relplan._analysis import weibull
 from relplan._analysis.arguments import EVIDENCE
-from relplan._analysis.samples import Fit, read_samples
+from relplan._analysis.samples import Fit, read_lives, read_samples
+from relplan._analysis.weibayes import Weibayes, weibayes
 from relplan._families.parts.phrases import percent
 from relplan._model.errors import InputError
 from relplan._model.figures import figure, number
+from relplan._model.wording import InWords
 
 _MOST_TRIALS, _LEAST_TRIALS = 400_000, 10_000
 _MOST_LIVES = 100_000_000  # simulated in all
@@ -38,10 +40,11 @@ class Sample:
     """The share of tests of a design exactly at its goal that give lower running odds."""
     points: tuple[tuple[float, float], ...] = field(repr=False)
     """Each failure's life and median rank."""
+    suspensions: tuple[float, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Evidence(InWords):
     """The evidence of all the samples together. `str()` reports it."""
 
     goal: float
@@ -113,10 +116,20 @@ def _both(johnson: float, true: float | None) -> str:
     )
 
 
-def evidence(
+@overload
+def evidence(data: Any, *, shape: float, **options: Any) -> Weibayes: ...
+
+
+@overload
+def evidence(data: Any, *, goal: float, shape: None = None, **options: Any) -> Evidence: ...
+
+
+def evidence(  # type: ignore[misc]
     data: Any,
     *,
-    goal: float,
+    goal: float | None = None,
+    shape: float | None = None,
+    confidence: float | None = None,
     fraction: float = 0.1,
     required_odds: float | None = None,
     gain: float | None = None,
@@ -125,7 +138,7 @@ def evidence(
     life_ratio: float | None = None,
     seed: int = 0,
     columns: Mapping[str, str | None] | None = None,
-) -> Evidence:
+) -> Evidence | Weibayes:
     """Weigh the lives from one or more samples against a `goal` for the B-life at `fraction`.
 
     `data` is a list of lives, a list of such lists, a table, or the path of a file. A table has
@@ -133,14 +146,54 @@ def evidence(
     or a mapping in the list, with `n`, `shape` and `b_life`. `columns` is as in `solve`.
 
     For a decision, give `required_odds`, or `gain` and `loss`.
+
+    With `shape`, the slope is taken as known, and the result is the Weibayes lower bound on the
+    B-life. That needs no failure and no goal. Its `confidence` is 0.9, or what the stakes call for.
     """
-    goal, fraction = _checked("goal", goal), _checked("fraction", fraction)
-    life_ratio = None if life_ratio is None else _checked("life_ratio", life_ratio)
-    required_odds, seed = (
-        _required(required_odds, gain, loss, profit_ratio),
-        int(_checked("seed", seed)),
+    goal, life_ratio = _if_given("goal", goal), _if_given("life_ratio", life_ratio)
+    shape, confidence = _if_given("shape", shape), _if_given("confidence", confidence)
+    fraction, seed = _checked("fraction", fraction), int(_checked("seed", seed))
+    required_odds = _required(required_odds, gain, loss, profit_ratio)
+    if shape is not None:
+        if life_ratio is not None:
+            raise InputError(
+                "life_ratio is for Johnson's odds. With shape, give that life as goal."
+            )
+        level = _level(confidence, required_odds)
+        lives = read_lives(data, columns)
+        return weibayes(*lives, shape=shape, fraction=fraction, confidence=level, goal=goal)
+    if confidence is not None:
+        raise InputError(
+            "confidence is that of the Weibayes bound, which needs shape, the known Weibull slope. "
+            "To fit the slope instead, give required_odds: 9 is a confidence of 90%."
+        )
+    if goal is None:
+        raise InputError(
+            "The evidence needs goal (--goal), the B-life that the design must have. Or give "
+            "shape (--shape), a known Weibull slope, for a lower bound on the B-life."
+        )
+    return _weighed(
+        *read_samples(data, fraction, columns), goal, fraction, required_odds, life_ratio, seed
     )
-    fits, warnings = read_samples(data, fraction, columns)
+
+
+def _level(confidence: float | None, required_odds: float | None) -> float:
+    if required_odds is None:
+        return confidence or 0.9
+    if confidence is not None:
+        raise InputError("Give confidence or the stakes, not both: each would set the confidence.")
+    return _checked("confidence", required_odds / (1 + required_odds))
+
+
+def _weighed(
+    fits: list[Fit],
+    warnings: list[str],
+    goal: float,
+    fraction: float,
+    required_odds: float | None,
+    life_ratio: float | None,
+    seed: int,
+) -> Evidence:
     simulated, unsimulated = _simulated(fits, fraction, seed)
     warnings += unsimulated
 
@@ -172,6 +225,7 @@ def evidence(
             confidence=float(expit(logs[place])),
             true_confidence=true_confidence(place, logs[place]),
             points=fit.points,
+            suspensions=fit.suspensions,
         )
         for place, fit in enumerate(fits, 1)
     )
@@ -217,7 +271,7 @@ def _required(
     odds: float | None, gain: float | None, loss: float | None, profit_ratio: float
 ) -> float | None:
     if gain is None and loss is None and _checked("profit_ratio", profit_ratio) == 1:
-        return None if odds is None else _checked("required_odds", odds)
+        return _if_given("required_odds", odds)
     if odds is not None or gain is None or loss is None:
         raise InputError("Give required_odds, or else both gain and loss.")
     stake = _checked("profit_ratio", profit_ratio) * _checked("loss", loss)
@@ -226,6 +280,10 @@ def _required(
 
 def _checked(name: str, value: float) -> float:
     return float(EVIDENCE[name].check(value))
+
+
+def _if_given(name: str, value: float | None) -> float | None:
+    return None if value is None else _checked(name, value)
 
 
 def _simulated(fits: list[Fit], fraction: float, seed: int) -> tuple[Any, list[str]]:

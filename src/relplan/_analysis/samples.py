@@ -109,6 +109,7 @@ class Fit:
     b_life: float
     points: tuple[tuple[float, float], ...] = ()
     """Each failure's life and median rank."""
+    suspensions: tuple[float, ...] = ()
 
 
 class _Rows(NamedTuple):
@@ -132,14 +133,36 @@ def read_samples(data: Any, fraction: float, choices: object) -> tuple[list[Fit]
             f"Each row has a sample of its own, but a fit needs several lives. If {heading!r} "
             f"names the units of one sample, give {column_flag(heading)}."
         )
-    untested = rows.life == 0  # counting them would shift the ranks, though they show nothing
-    if units := rows.counts[untested].sum():
-        warnings.append(
-            f"{count(units, 'unit')} suspended at time 0 had no test, and no part in the fit."
-        )
-    rows = rows._replace(counts=np.where(untested, 0, rows.counts))
+    rows, untested = _without_untested(rows)
     fits = [_fit_of(name, rows, own, fraction) for name, own in members]
-    return fits, [*table.warnings, *_interval_warnings(table), *warnings]
+    return fits, [*table.warnings, *_interval_warnings(table), *warnings, *untested]
+
+
+def read_lives(data: Any, choices: object) -> tuple[Floats, Mask, list[str]]:
+    """Each unit's time and whether it failed then, whatever its sample; and any warnings."""
+    table = read_pooled(_as_rows(data), COLUMNS, choices)
+    rows, warnings = _without_untested(_checked_rows(table))
+    summed_up = "a summary cannot be used with a known shape, which needs each unit's time."
+    refuse_rows([fault(np.isnan(rows.life), summed_up)], table.row_numbers)
+    if not rows.counts.any():
+        raise InputError("No unit has had any time on test.")
+    if table.inputs.keys().isdisjoint({"failed", "suspended"}):
+        warnings.append(
+            "Every unit was taken as failed. If some were still running, add a column failed, "
+            "with 0 for those."
+        )
+    if 1 < (samples := len(_members(rows)[0])) < table.height:
+        warnings.append(f"The {samples} samples were pooled, as units of one design.")
+    lives, failed = np.repeat(rows.life, rows.counts), np.repeat(rows.failed, rows.counts)
+    return lives, failed, [*table.warnings, *_interval_warnings(table), *warnings]
+
+
+def _without_untested(rows: _Rows) -> tuple[_Rows, list[str]]:
+    """Units suspended at time 0 would shift the ranks, though they show nothing."""
+    untested = rows.life == 0
+    units = rows.counts[untested].sum()
+    warning = f"{count(units, 'unit')} suspended at time 0 had no test, and no part in the fit."
+    return rows._replace(counts=np.where(untested, 0, rows.counts)), [warning] * bool(units)
 
 
 def _interval_warnings(table: Table) -> list[str]:
@@ -263,7 +286,8 @@ def _fitted(name: str, lives: Any, failed: Any, fraction: float) -> Fit:
     times, ranks = weibull.median_ranks(lives, failed)
     if len(set(np.log(times))) < 2:
         raise InputError(
-            f"Sample {name} needs at least two failures at different times for a Weibull fit."
+            f"Sample {name} needs at least two failures at different times for a Weibull fit. "
+            "If the slope is known, give it as shape (--shape) for the Weibayes bound."
         )
     slope, log_life = weibull.fit(np.log(times), ranks, fraction)
     if abs(log_life) > 700:
@@ -271,4 +295,12 @@ def _fitted(name: str, lives: Any, failed: Any, fraction: float) -> Fit:
             f"The lives of sample {name} are too far apart for a B-life to be computed."
         )
     points = tuple(zip(times.tolist(), ranks.tolist(), strict=True))
-    return Fit(name, len(lives), len(times), float(slope), math.exp(log_life), points)
+    return Fit(
+        name,
+        len(lives),
+        len(times),
+        float(slope),
+        math.exp(log_life),
+        points,
+        tuple(np.sort(lives[~failed]).tolist()),
+    )

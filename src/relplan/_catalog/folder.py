@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from relplan._catalog import published
 from relplan._catalog.layout import Layout, PartName
 from relplan._model.errors import InputError
-from relplan._model.paths import local_path
+from relplan._model.spelling import suggestion
 from relplan._tables.parquet import READ_ERRORS, footer_of
 
 Location = str | os.PathLike[str]
@@ -50,10 +51,15 @@ def contents(folder: Path) -> list[Path]:
 
 def survey(location: Location) -> Catalog:
     """Read every name and footer, but no rows."""
-    path = local_path(location)
+    path = published.catalog_path(location)
     if not path.is_dir():
         unfinished = any(staging_folders(path.resolve()))
         hint = " A sweep into it is unfinished: run the same sweep again." if unfinished else ""
+        if not hint and os.fspath(location) == path.name:
+            hint = (
+                suggestion(path.name, published.names())
+                or " `relplan tables` lists the published ones."
+            )
         raise NotACatalog(f"{path} is not a catalog: there is no such folder.{hint}")
     entries = contents(path)
     found, problems = {}, []

@@ -19,6 +19,7 @@ from relplan._families.registry import family_named
 from relplan._model.block import Block, Floats
 from relplan._model.claims import Findings
 from relplan._model.family import Family
+from relplan._model.wording import InWords
 from relplan._tables.parquet import READ_ERRORS, read_rows
 from relplan._tables.series import encoded_series
 
@@ -27,7 +28,7 @@ _BATCHES, _BATCH_ROWS = 64, (32, 65_536)  # enough for even work and a lively pr
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(InWords):
     """What `verify` found. It is true if it found no fault."""
 
     problems: tuple[str, ...]

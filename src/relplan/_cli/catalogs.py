@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from relplan._catalog.arguments import SAMPLE
 from relplan._cli.console import note, print_json, progress_bar
@@ -46,6 +46,16 @@ def register(commands: "Commands") -> None:
     parser.add_argument("catalog", metavar="DIR")
     add_filters(parser)
     parser.add_argument("--json", action="store_true", help="print a list of rows, unrounded")
+
+    parser = add_command(
+        commands,
+        "tables",
+        _tables,
+        "list the published catalogs, which come with relplan",
+        "relplan tables",
+        "A name from the list works wherever a catalog does, unless a path has that name.",
+    )
+    parser.add_argument("--json", action="store_true", help="print the list, with each one's path")
 
     parser = add_command(commands, "info", _info, "describe a catalog", "relplan info catalog")
     parser.add_argument("catalog", metavar="DIR")
@@ -113,6 +123,27 @@ def _lookup(options: argparse.Namespace) -> int:
     if not rows.height:
         note("No row matches.")
     return 0 if rows.height else 1
+
+
+def _tables(options: argparse.Namespace) -> int:
+    from relplan._catalog import published
+    from relplan._catalog.folder import open_whole
+
+    listed: list[dict[str, Any]] = []
+    for name in published.names():
+        path = published.FOLDER / name
+        grid = open_whole(path)[0].grid
+        about = {"summary": published.summary(name), "path": str(path)}
+        listed.append({"name": name, "family": grid.family, "rows": len(grid), **about})
+    if options.json:
+        print_json(listed)
+        return 0
+    for each in listed:
+        print(f"{each['name']:20}{each['rows']:7,}  {each['summary']}")
+    note(
+        "`relplan info NAME` shows a table's axes, and `relplan lookup NAME name=value` its plans."
+    )
+    return 0
 
 
 def _info(options: argparse.Namespace) -> int:

@@ -94,10 +94,11 @@ def register(commands: "Commands") -> None:
         commands,
         "evidence",
         _evidence,
-        "weigh life-test results against a B-life goal",
+        "what a finished life test shows about the B-life",
         "relplan evidence lives.csv --goal 1000 --gain 500000 --loss 6000000 --profit-ratio 2",
         "FILE has a column life, and optionally sample, failed (0 for a suspension) and count.\n"
-        "A sample whose lives are lost is one row with n, shape and b_life.",
+        "A sample whose lives are lost is one row with n, shape and b_life.\n"
+        "With few failures or none, give the known slope as --shape, for the Weibayes bound.",
     )
     dispersion = add_command(
         commands,
@@ -170,7 +171,7 @@ def _audit(options: argparse.Namespace) -> int:
 def weighed(options: argparse.Namespace) -> "Evidence":
     from relplan._analysis.evidence import evidence
 
-    return evidence(source(options), columns=column_choices(options), **flag_values(options))
+    return evidence(source(options), columns=column_choices(options), **flag_values(options))  # type: ignore[no-any-return]
 
 
 def _evidence(options: argparse.Namespace) -> int:

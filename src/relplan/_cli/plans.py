@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import relplan
-from relplan._analysis.acceleration import ARGUMENTS as LAWS
+from relplan._analysis.acceleration import LAWS
 from relplan._cli.console import print_result
 from relplan._cli.flags import add_command, add_flags, flag, flag_values
 from relplan._engine.plan import solve_one
@@ -15,12 +15,6 @@ from relplan._model.family import Family
 
 if TYPE_CHECKING:
     from relplan._cli.flags import Commands
-
-_LAWS = {
-    "arrhenius": ("heat", "--activation-energy 0.7 --use-celsius 55 --test-celsius 125"),
-    "inverse_power": ("voltage or load", "--exponent 3 --use-stress 12 --test-stress 24"),
-    "coffin_manson": ("thermal cycling", "--exponent 2 --use-range 40 --test-range 120"),
-}
 
 
 def example_flags(family: Family) -> str:
@@ -41,16 +35,12 @@ def register(commands: "Commands") -> None:
         "acceleration", help=summary, description=f"Print {summary}.", allow_abbrev=False
     )
     laws = parser.add_subparsers(title="laws", metavar="LAW", required=True)
-    for law, (summary, example) in _LAWS.items():
-        name = law.replace("_", "-")
-        parser = add_command(
-            laws,
-            name,
-            partial(_acceleration, law),
-            summary,
-            f"relplan acceleration {name} {example}",
-        )
-        add_flags(parser, LAWS[law])
+    for function, law in LAWS.items():
+        name = function.replace("_", "-")
+        example = f"relplan acceleration {name} {law.example}"
+        run = partial(_acceleration, function)
+        parser = add_command(laws, name, run, law.stress, example, f"factor = {law.formula}")
+        add_flags(parser, law.arguments)
     parser = add_command(
         commands,
         "grid",

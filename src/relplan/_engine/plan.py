@@ -17,10 +17,11 @@ from relplan._model.block import Floats
 from relplan._model.columns import missing, ways_to_give
 from relplan._model.errors import InputError, NoPlanError
 from relplan._model.family import Family
+from relplan._model.wording import InWords
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(InWords):
     """A solved test plan. Its attributes are its family's columns; `str()` gives the procedure."""
 
     family: ClassVar[str]

@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
+from relplan._engine.rounding import rounded
 from relplan._model.family import Row
-from relplan._model.figures import figure, number
+from relplan._model.figures import LEAST_DIGITS, figure, number
 from relplan._model.status import TIE
 
 
@@ -71,3 +74,12 @@ def cut_down(value: float, digits: int = 2) -> str:
     """A positive threshold rounded towards zero."""
     unit = 10.0 ** (math.floor(math.log10(value)) - digits + 1)
     return f"{math.floor(value / unit) * unit:.{digits}g}"
+
+
+def at_least(value: float) -> str:
+    """A lower bound to four digits, or in whole numbers, rounded down."""
+    return number(rounded(np.array([value]), LEAST_DIGITS, up=False)[0])
+
+
+def at_most(value: float) -> str:
+    return number(rounded(np.array([value]), LEAST_DIGITS, up=True)[0])
