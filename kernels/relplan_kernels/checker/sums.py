@@ -52,15 +52,17 @@ def at_most(k: float, n: float, p: float, q: float, d: float, work: Work) -> flo
 
 
 @scalar
-def _highest_between(n: float, d: float, next_d: float, risk: float, next_risk: float) -> float:
-    """An upper bound on a risk between two dispersions.
+def highest_between(
+    n: float, lots: float, d: float, next_d: float, risk: float, next_risk: float
+) -> float:
+    """An upper bound on a risk between two dispersions, with n units from each of some lots.
 
     The risk is a polynomial in d with no negative coefficient, whose log is convex in log d, over
-    the product of 1 + j d for j < n, whose log has a second derivative of at most `bend`.
+    each lot's product of 1 + j d for j < n, whose log has a second derivative of at most `bend`.
     """
     if d == 0.0:
-        return next_risk * math.exp(0.5 * n * n * next_d)
-    bend = min(0.5 * n * (n - 1.0) * next_d, 0.25 * n, (1.0 + math.log(n)) / d)
+        return next_risk * math.exp(0.5 * lots * n * n * next_d)
+    bend = lots * min(0.5 * n * (n - 1.0) * next_d, 0.25 * n, (1.0 + math.log(n)) / d)
     bulge = 0.5 * bend * math.log(next_d / d) ** 2
     one, other = math.log(max(risk, 1e-305)), math.log(max(next_risk, 1e-305))
     if abs(other - one) >= bulge:
@@ -83,7 +85,7 @@ def passing(k: float, n: float, lots: Lots, limit: float, work: Work) -> float:
         if math.isnan(next_risk):
             return next_risk
         highest = max(highest, next_risk)
-        if _highest_between(n, d, next_d, risk, next_risk) <= limit * (1.0 + 1e-9):
+        if highest_between(n, 1.0, d, next_d, risk, next_risk) <= limit * (1.0 + 1e-9):
             d, risk, stride = next_d, next_risk, 1.5 * stride
         else:
             stride *= 0.5

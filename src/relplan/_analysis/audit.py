@@ -1,5 +1,6 @@
 """Judge plans that somebody else chose."""
 
+import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -69,7 +70,18 @@ def read_plans(family: Family, rows: Any, choices: object) -> Table:
     if absent := [family.inputs[name] for name in _plan_names(terms) if name not in table.inputs]:
         lines = [needs([column.name], column.help) for column in absent]
         raise InputError("\n".join([*lines, headings_found(table.headings)]))
-    return table
+    return table._replace(inputs=table.inputs | _assumed(family, table))
+
+
+def _assumed(family: Family, table: Table) -> dict[str, pl.Series]:
+    """A plan that does not say how many failures it allows is judged as allowing none."""
+    filled = {}
+    for name, value in _terms(family).assumed:
+        stated = table.inputs.get(name, pl.Series(name, [None] * table.height, dtype=pl.Int64))
+        if stated.has_nulls():
+            filled[name] = stated.fill_null(value)
+            logging.getLogger("relplan").warning("Where %s is not given, it is %s.", name, value)
+    return filled
 
 
 def _plan_names(terms: Audit) -> list[str]:

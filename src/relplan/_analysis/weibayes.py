@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from relplan._analysis import weibull
-from relplan._families.parts.phrases import at_least, count, percent, stated_percent
+from relplan._families.parts.phrases import at_least, count, failures, percent, stated_percent
 from relplan._model.block import Floats, Mask
 from relplan._model.errors import InputError
 from relplan._model.figures import figure, number
@@ -52,11 +52,10 @@ class Weibayes(InWords):
 
     def __str__(self) -> str:
         b_life = f"B{self.fraction * 100:.12g} life"
-        failures = count(self.failures, "failure") if self.failures else "no failure"
         lines = [
             f"The {b_life} is at least {at_least(self.b_life)}, at "
             f"{stated_percent(self.confidence)} confidence: the Weibayes bound from "
-            f"{count(self.n, 'unit')} with {failures}.",
+            f"{count(self.n, 'unit')} with {failures(self.failures)}.",
             f"The characteristic life is at least {at_least(self.scale)}."
             + (f" The most likely {b_life} is {figure(self.estimate)}." if self.estimate else ""),
         ]
@@ -80,7 +79,7 @@ def weibayes(
     confidence: float,
     goal: float | None,
 ) -> Weibayes:
-    logs, failures = np.log(lives), int(failed.sum())
+    logs, seen = np.log(lives), int(failed.sum())
     exposure = float(special.logsumexp(shape * logs))
     height = weibull.paper_height(fraction).item()
 
@@ -90,21 +89,21 @@ def weibayes(
             raise InputError("The bound is beyond the range of a float. Check shape and the times.")
         return math.exp(log)
 
-    most_expected = float(special.gammaincinv(failures + 1, confidence))
+    most_expected = float(special.gammaincinv(seen + 1, confidence))
     bound, goal_confidence = life(most_expected, height), None
     if goal is not None:
         expected = math.exp(min(exposure + height - shape * math.log(goal), 700))
-        goal_confidence = float(special.gammainc(failures + 1, expected))
+        goal_confidence = float(special.gammainc(seen + 1, expected))
     times, ranks = weibull.median_ranks(lives, failed)
     return Weibayes(
         shape=shape,
         fraction=fraction,
         confidence=confidence,
         n=len(lives),
-        failures=failures,
+        failures=seen,
         b_life=bound,
         scale=life(most_expected, 0.0),
-        estimate=life(failures, height) if failures else None,
+        estimate=life(seen, height) if seen else None,
         goal=goal,
         goal_confidence=goal_confidence,
         decision=None if goal is None else "accept" if bound >= goal * (1 - 1e-12) else "continue",

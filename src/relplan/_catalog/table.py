@@ -8,6 +8,7 @@ import polars as pl
 
 from relplan._catalog.grid import Grid, GridSource, as_grid, grid_block
 from relplan._engine.pieces import Progress, solve_block
+from relplan._engine.slips import warn_of_slips
 from relplan._engine.threads import thread_count
 from relplan._families.registry import family_named
 from relplan._model.errors import InputError
@@ -28,6 +29,7 @@ def table(
     columns = family.table_columns(grid.axes)
     _refuse_too_large(grid, len(columns))
     block = grid_block(grid)
+    warn_of_slips(family, block, grid.axes)
     values = block.columns | solve_block(
         family, block, thread_count(threads), list(grid.axes), progress
     )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from relplan._catalog.arguments import SAMPLE
 from relplan._cli.console import note, print_json, progress_bar
 from relplan._cli.flags import add_command, add_filters, filters
-from relplan._cli.tables import print_table
+from relplan._cli.tables import ROWS_SHOWN, print_table
 from relplan._engine.threads import THREADS
 from relplan._model.figures import shown
 
@@ -119,7 +119,7 @@ def _lookup(options: argparse.Namespace) -> int:
     if options.json:
         print_json(rows.to_dicts())
     elif rows.height:
-        print_table(family_named(layout.grid.family), rows)
+        print_table(family_named(layout.grid.family), rows, [layout.grid.axes] * ROWS_SHOWN)
     if not rows.height:
         note("No row matches.")
     return 0 if rows.height else 1

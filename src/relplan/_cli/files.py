@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from relplan._analysis.arguments import CONFIDENCE, EVIDENCE, SLACK
 from relplan._cli.console import note, print_result, progress_bar
 from relplan._cli.flags import add_command, add_flags, flag_values
-from relplan._cli.tables import print_table
+from relplan._cli.tables import ROWS_SHOWN, print_table
 from relplan._engine.threads import thread_count
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError
@@ -134,7 +134,11 @@ def _deliver(
     if path := _output(options):
         write_table(rows, path, table.originals, options.raw_text)
     else:
-        print_table(family, rows, options.raw_text)
+        first = range(min(table.height, ROWS_SHOWN))
+        given = [
+            [name for name, each in table.inputs.items() if each[row] is not None] for row in first
+        ]
+        print_table(family, rows, given, options.raw_text)
     summary = rows.columns[-1]  # the status, or the verdict
     counts = rows[summary].fill_null("with no plan").value_counts(sort=True).rows()
     note(

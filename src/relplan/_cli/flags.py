@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
+from relplan._cli.console import note
 from relplan._model.columns import Column, Role, missing, ways_to_give
 from relplan._model.errors import InputError
-from relplan._model.spelling import normal_name, suggestion
-from relplan._model.vocabulary import hint_for
+from relplan._model.spelling import normal_name
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -37,7 +37,11 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def add_flags(parser: argparse.ArgumentParser, columns: Collection[Column]) -> None:
+def add_flags(
+    parser: argparse.ArgumentParser,
+    columns: Collection[Column],
+    action: type[argparse.Action] | str = "store",
+) -> None:
     """One flag for each column, grouped by what leaving it out means."""
     titles = {
         Role.REQUIRED: "required",
@@ -53,6 +57,7 @@ def add_flags(parser: argparse.ArgumentParser, columns: Collection[Column]) -> N
             group = groups[Role.REQUIRED]
         group.add_argument(
             flag(column.name),
+            action=action,
             metavar={float: "X", int: "N", str: "NAME"}[column.kind],
             help=f"{column.help} ({column.allowed}{default})".replace("%", "%%"),
         )
@@ -62,24 +67,17 @@ def flag_values(options: argparse.Namespace) -> dict[str, Any]:
     """The checked values of those flags from `add_flags` that were given."""
     typed = ((column, getattr(options, column.name)) for column in options.inputs)
     values = {column.name: column.parse(text) for column, text in typed if text is not None}
-    needed = [
-        f"{' or '.join(map(flag, ways_to_give(column, options.inputs)))} ({column.help})"
-        for column in missing(options.inputs, values)
-    ]
-    if needed:
-        raise InputError(f"The command needs {', and '.join(needed)}.")
+    refuse_missing(options.inputs, values)
     return values
 
 
-def unknown_flags(words: list[str], options: argparse.Namespace) -> InputError:
-    flags = [each for action in options.parser._actions for each in action.option_strings]
-    typed = words[0].partition("=")[0]
-    hint = hint_for(typed.lstrip("-"), getattr(options, "inputs", ()), "--{}") or suggestion(
-        typed, flags
-    )
-    return InputError(
-        f"Unknown argument: {' '.join(words)}.{hint} The flags are: {', '.join(flags)}."
-    )
+def refuse_missing(columns: Collection[Column], given: Collection[str]) -> None:
+    needed = [
+        f"{' or '.join(map(flag, ways_to_give(column, columns)))} ({column.help})"
+        for column in missing(columns, given)
+    ]
+    if needed:
+        raise InputError(f"The command needs {', and '.join(needed)}.")
 
 
 def add_filters(
@@ -97,5 +95,7 @@ def filters(options: argparse.Namespace) -> dict[str, list[str]]:
             raise InputError(f"Expected name=value, such as r0=0.98, not {word!r}.")
         if normal_name(name) in pairs:
             raise InputError(f"{name} is given twice. For either of two values, write {name}=a,b.")
-        pairs[normal_name(name)] = values.split(",")
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}|0,\d\d+%?", values):
+            note(f"Read {word} as two values. One number is written with no comma.")
+        pairs[normal_name(name)] = values.rstrip(",").split(",")
     return pairs

@@ -7,14 +7,14 @@ import os
 import sys
 from collections.abc import Sequence
 
-from relplan._cli import catalogs, files, kernels, plans, reports
+from relplan._cli import catalogs, families, files, kernels, plans, reports
 from relplan._cli.console import note
-from relplan._cli.flags import unknown_flags
+from relplan._cli.parsing import parsed
 from relplan._model.errors import InputError, NoPlanError
 from relplan._version import __version__
 
 # Each module has `register(commands)`, and imports heavy libraries only when a command runs.
-_MODULES = (plans, catalogs, files, reports, kernels)
+_MODULES = (families, plans, catalogs, files, reports, kernels)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -33,16 +33,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    options, unknown = _parser().parse_known_args(arguments)
-    if hasattr(options, "filters"):  # argparse stops collecting them at the first flag
-        options.filters += [word for word in unknown if not word.startswith("-")]
-        unknown = [word for word in unknown if word.startswith("-")]
-    if unknown:
-        raise unknown_flags(unknown, options)
-    return options
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the console's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -52,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         logger.setLevel(logging.INFO)
         logger.addHandler(notices)
     try:
-        options = _parse(arguments)
+        options = parsed(_parser(), sys.argv[1:] if arguments is None else arguments)
         status: int = options.run(options)
         sys.stdout.flush()
         return status

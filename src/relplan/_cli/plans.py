@@ -1,4 +1,4 @@
-"""`relplan FAMILY`, for one plan, `relplan grid` and `relplan acceleration`."""
+"""`relplan grid` and `relplan acceleration`."""
 
 import argparse
 from functools import partial
@@ -6,30 +6,15 @@ from typing import TYPE_CHECKING
 
 import relplan
 from relplan._analysis.acceleration import LAWS
-from relplan._cli.console import print_result
-from relplan._cli.flags import add_command, add_flags, flag, flag_values
-from relplan._engine.plan import solve_one
+from relplan._cli.flags import add_command, add_flags, flag_values
 from relplan._families.registry import NAMES, family_named
 from relplan._model.columns import Role
-from relplan._model.family import Family
 
 if TYPE_CHECKING:
     from relplan._cli.flags import Commands
 
 
-def example_flags(family: Family) -> str:
-    return " ".join(f"{flag(name)} {value}" for name, value in family.example.items())
-
-
 def register(commands: "Commands") -> None:
-    for family in map(family_named, NAMES):
-        example = f"relplan {family.name} {example_flags(family)}"
-        details = "\n".join(f"- {assumption}" for assumption in family.assumptions)
-        parser = add_command(
-            commands, family.name, partial(_one_plan, family), family.summary, example, details
-        )
-        add_flags(parser, family.inputs.values())
-        parser.add_argument("--json", action="store_true", help="print every column, unrounded")
     summary = "the acceleration factor of a test under stress"
     parser = commands.add_parser(
         "acceleration", help=summary, description=f"Print {summary}.", allow_abbrev=False
@@ -49,10 +34,6 @@ def register(commands: "Commands") -> None:
         "relplan grid fixed > grid.toml",
     )
     parser.add_argument("family", metavar="FAMILY", help=", ".join(NAMES))
-
-
-def _one_plan(family: Family, options: argparse.Namespace) -> int:
-    return print_result(solve_one(family.plan, flag_values(options)), options)
 
 
 def _acceleration(law: str, options: argparse.Namespace) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from relplan._engine.encoding import encoded, make_block, row_at, row_block
 from relplan._engine.rounding import as_printed
+from relplan._engine.slips import warn_of_slips
 from relplan._engine.solving import refuse_broken, solve_valid_row
 from relplan._engine.threads import in_threads
 from relplan._model.arrays import checked_array
@@ -42,8 +43,8 @@ class Plan(InWords):
     def oc(self, quality: ArrayLike) -> float | Floats:
         """The OC curve: the chance that a lot of the true `quality` passes this test.
 
-        Quality is the reliability for `fixed` and `optimal`, the B-life for `blife`, the mean life
-        over the specified one for `group`, and the MTBF for `mtbf` and `sequential`.
+        Quality is the MTBF for `rate`, `mtbf` and `sequential`, the B-life for `blife`, the mean
+        life over the specified one for `group`, and otherwise the reliability.
         """
         family = self._declared
         if family.curve is None:
@@ -54,7 +55,7 @@ class Plan(InWords):
         return accept.reshape(values.shape) if values.ndim else float(accept[0])
 
     def __str__(self) -> str:
-        return self._declared.describe(printed_row(self))
+        return self._declared.describe(printed_row(self) | {"given": self._given})
 
 
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -79,6 +80,7 @@ def solve_one(kind: type[AnyPlan], arguments: Mapping[str, Any]) -> AnyPlan:
     values = {name: encoded(family.inputs[name], each) for name, each in given.items()}
     block = make_block(family, values, (), whole=given)
     refuse_broken(family, block, family.rules)
+    warn_of_slips(family, block, given)
     solve = partial(solve_valid_row, family, given=given)
     (row,) = in_threads(solve, [block], 1) if family.can_be_slow else [solve(block)]
     if row["status"] in ("infeasible", "over_limit"):

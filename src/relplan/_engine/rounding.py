@@ -14,7 +14,13 @@ from relplan._model.status import INFEASIBLE, OK
 _Evaluate = Callable[[Family, Block, Results, Floats], tuple[Mask, Results]]
 
 
-def rounded(values: Floats, digits: int, up: bool) -> Floats:
+def nines(shares: Floats) -> Floats:
+    """The digits that a share near 1 spends before it tells how far below 1 it is."""
+    with np.errstate(all="ignore"):
+        return np.clip(np.floor(-np.log10(1 - shares) - 1e-9), 0, 8)
+
+
+def rounded(values: Floats, digits: Floats | int, up: bool) -> Floats:
     with np.errstate(all="ignore"):
         exponent = np.floor(np.log10(values)) - (digits - 1)
         unit = 10.0 ** np.where(values < 1e12, np.minimum(exponent, 0), exponent)
@@ -50,14 +56,14 @@ def _round_into(
     for digits in _digits_to_try(family, columns):
         if not pending.any():
             break
-        trial = {
-            c.name: rounded(
-                np.broadcast_to(exact[c.name], solved.dims)[pending],
-                digits[c.name],
-                c.rounds == "up",
+        trial = {}
+        for column in columns:
+            values, up = (
+                np.broadcast_to(exact[column.name], solved.dims)[pending],
+                column.rounds == "up",
             )
-            for c in columns
-        }
+            more = nines(values) if column.share and not up else 0
+            trial[column.name] = rounded(values, digits[column.name] + more, up)
         rows = solved.take(pending)
         sound, results = evaluate(family, rows, trial, printed["status"][pending])
         for column in columns:

@@ -4,24 +4,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relplan._engine.encoding import row_block
 from relplan._engine.plan import Plan, solve_one
-from relplan._engine.solving import solve_here
-from relplan._families.parts import columns, one_point, restated, rules
-from relplan._families.parts.columns import MOST_N
+from relplan._families.parts import columns, one_point, restated, rules, slips
 from relplan._families.parts.phrases import (
-    count,
+    duration,
     in_chamber,
     law_line,
     pass_rule,
     percent,
+    percent_at_least,
     stated_percent,
+    timed,
+    units,
 )
 from relplan._families.parts.rules import differs
 from relplan._families.parts.shapes import imply_shape
+from relplan._families.parts.showing import too_many_units
 from relplan._model.block import Block, Floats, Mask
 from relplan._model.columns import Column, Role
-from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.family import Audit, Curve, Family, Row, Rule, Slip, column
 from relplan._model.figures import figure, number
 from relplan._model.senses import called, perhaps
 from relplan._recheck.blife import check_blife
@@ -77,6 +78,7 @@ class BLifePlan(Plan):
     shape_max: float | None = column(columns.SHAPE_MAX)
     dispersion: float = column(columns.DISPERSION)
     dispersion_max: float | None = column(columns.DISPERSION_MAX)
+    lot_count: int | None = column(columns.LOT_COUNT)
     acceleration: float = column(columns.ACCELERATION)
     max_n: int = column(columns.MAX_N)
     mean_life: float | None = column(_MEAN_LIFE)
@@ -114,6 +116,7 @@ def blife(
     shape_max: float | None = None,
     dispersion: float = 0.0,
     dispersion_max: float | None = None,
+    lot_count: int | None = None,
     acceleration: float | None = None,
     max_n: int = 10**6,
     mean_life: float | None = None,
@@ -160,7 +163,7 @@ def _accept(block: Block, life: Floats) -> Floats:
 
 
 def _describe(row: Row) -> str:
-    life = number(row["life"])
+    life = timed(row, row["life"])
     if row["mean_life"] is None:
         claim = f"at most {stated_percent(row['fraction'])} fail by {life}"
     else:
@@ -170,14 +173,14 @@ def _describe(row: Row) -> str:
         verdict = f"A pass shows with {stated_percent(row['confidence'])} confidence that {claim}."
     elif row["consumer_risk"] > limit:
         verdict = (
-            f"A pass gives only {percent(1 - row['consumer_risk'])} confidence, NOT "
+            f"A pass gives only {percent_at_least(1 - row['consumer_risk'])} confidence, NOT "
             f"{stated_percent(row['confidence'])}, that {claim}."
         )
     else:
         verdict = f"A pass does NOT meet the tolerance of {number(row['tolerance'])}."
     return "\n".join(
         [
-            f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
+            f"Test {units(row)} for {duration(row, row['time'])}{in_chamber(row)}. "
             f"The test passes if {pass_rule(row['k'])}.",
             verdict,
             f"Consumer's risk {percent(row['consumer_risk'])}. With 50% confidence, a pass shows "
@@ -193,13 +196,7 @@ def _explain(row: Row) -> str:
             "The answer is too large or too small for a floating-point number. "
             "Check the shape and the times."
         )
-    text = f"No sample of up to max_n={row['max_n']} units shows this life."
-    n = solve_here(FAMILY, row_block(FAMILY, row, max_n=MOST_N))["n"].item()
-    if not np.isnan(n):
-        return (
-            f"{text} It takes {n:,.0f}: raise max_n, test for longer, or ask for less confidence."
-        )
-    return f"{text} Nor does one of {MOST_N:,}. Test for longer, or ask for less confidence."
+    return too_many_units(FAMILY, row, "this life", "test for longer, or ask for less confidence")
 
 
 FAMILY = Family(
@@ -256,8 +253,22 @@ FAMILY = Family(
         rules.K_BELOW_N,
         *rules.LAW_RULES,
         *rules.RANGE_RULES,
+        *rules.LOT_COUNT_RULES,
     ),
     time_base="life",
+    slips=(
+        Slip(
+            "fraction",
+            lambda b: b.fraction >= 0.75,
+            lambda row: (
+                f"fraction={number(row['fraction'])} lets {stated_percent(row['fraction'])} of "
+                "units fail by the life. If that share must survive, give it as reliability."
+            ),
+            unless=("reliability", "mean_life"),
+        ),
+        slips.LOW_RELIABILITY,
+        slips.LOW_CONFIDENCE,
+    ),
     implied=(imply_shape, _SURVIVING.fill, _imply_mean),
     curve=Curve(
         Column("life", "True life", timed=True),

@@ -7,25 +7,16 @@ import numpy as np
 from relplan._engine.encoding import row_block
 from relplan._engine.plan import Plan, solve_one
 from relplan._engine.solving import solve_here
-from relplan._families.parts import columns, restated, rules, two_point
+from relplan._families.parts import columns, restated, rules, slips, two_point
 from relplan._families.parts.columns import MOST_N
-from relplan._families.parts.phrases import count, cut_down, in_chamber, pass_rule
+from relplan._families.parts.phrases import count, cut_down, duration, in_chamber, pass_rule, timed
 from relplan._families.parts.shapes import imply_shape
-from relplan._model.columns import Column, Role
+from relplan._model.columns import Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
-from relplan._model.senses import called
 from relplan._model.status import INFEASIBLE
 from relplan._recheck.fixed import check_fixed
 
-LOT_SIZE = Column(
-    "lot_size",
-    "Units in the lot, for exact sampling without replacement",
-    "[1, 1e12]",
-    kind=int,
-    only_with="lot_size",
-    senses=(called("lot qty, batch size, batch qty, population size"),),
-)
 _TIME = replace(
     columns.TIME,
     help="With life, in place of time_ratio: the test time",
@@ -65,7 +56,7 @@ class FixedPlan(Plan):
     shape_max: float | None = column(columns.SHAPE_MAX)
     dispersion: float = column(columns.DISPERSION)
     dispersion_max: float | None = column(columns.DISPERSION_MAX)
-    lot_size: int | None = column(LOT_SIZE)
+    lot_size: int | None = column(columns.LOT_SIZE)
     alpha: float = column(columns.ALPHA)
     beta: float = column(columns.BETA)
     max_n: int = column(columns.MAX_N)
@@ -108,14 +99,22 @@ def fixed(
     return solve_one(FixedPlan, locals())
 
 
-def _describe(row: Row) -> str:
-    ratio = row["time_ratio"]
-    duration = "the specified life" if ratio == 1 else f"{number(ratio)} times the specified life"
+def how_long(row: Row) -> str:
+    """What follows "Test n units". It is empty for a plain attribute plan, which has no time."""
+    ratio, life = row["time_ratio"], "the specified life"
     if row["time"] is not None:
-        duration = f"a time of {number(row['time'])} ({figure(ratio)} times the specified life)"
+        return f" for {duration(row, row['time'])} ({figure(ratio)} times {life}){in_chamber(row)}"
+    if row["life"] is not None:
+        life += f" of {timed(row, row['life'])}"
+    elif ratio == row["acceleration"] == 1 and "time_ratio" not in row.get("given", ["time_ratio"]):
+        return ""
+    times = "" if ratio == 1 else f"{number(ratio)} times "
+    return f" for {times}{life}{in_chamber(row)}"
+
+
+def _describe(row: Row) -> str:
     procedure = (
-        f"Test {count(row['n'], 'unit')} for {duration}{in_chamber(row)}. "
-        f"Accept the lot if {pass_rule(row['k'])}."
+        f"Test {count(row['n'], 'unit')}{how_long(row)}. Accept the lot if {pass_rule(row['k'])}."
     )
     return "\n".join([procedure, *two_point.risk_lines(row)])
 
@@ -209,18 +208,9 @@ FAMILY = Family(
         rules.K_BELOW_N,
         *rules.LAW_RULES,
         *rules.RANGE_RULES,
-        Rule(
-            lambda b: b.has("lot_size") & (np.fmax(b.dispersion, b.dispersion_max) > 0),
-            "lot_size cannot be used with dispersion: it describes one lot with a fixed number "
-            "of bad units, and dispersion describes many that vary.",
-            about="lot_size",
-        ),
-        Rule(
-            lambda b: np.fmax(b.n, b.k + 1) > b.lot_size,
-            "The plan needs more units than lot_size ({lot_size}).",
-            about="lot_size",
-        ),
+        *rules.LOT_SIZE_RULES,
     ),
+    slips=(slips.FAILED_SHARES, slips.MANY_LIVES),
     implied=(restated.AQL.fill, restated.LTPD.fill, _TIMES.fill, imply_shape),
     curve=Curve(two_point.RELIABILITY, two_point.accept_probability, two_point.risk_points),
     cut_first=(

@@ -1,6 +1,8 @@
 """The one list of families, in the order of the help. Each name here is public, as relplan.NAME."""
 
 # isort: off
+from relplan._families.success import SuccessPlan as SuccessPlan, success as success
+from relplan._families.rate import RatePlan as RatePlan, rate as rate
 from relplan._families.fixed import FixedPlan as FixedPlan, fixed as fixed
 from relplan._families.optimal import OptimalPlan as OptimalPlan, optimal as optimal
 from relplan._families.blife import BLifePlan as BLifePlan, blife as blife

@@ -7,19 +7,22 @@ import numpy as np
 from relplan._engine.plan import Plan, solve_one
 from relplan._families.parts import columns, restated
 from relplan._families.parts.phrases import (
-    count,
-    cut_down,
+    at_least,
+    duration,
+    failures,
     in_chamber,
+    is_placeholder,
     percent,
     risk_line,
     stated_percent,
+    timed,
 )
 from relplan._families.parts.risks import judged, nudged
 from relplan._families.parts.rules import differs
 from relplan._model.block import Block, Floats, Mask, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
-from relplan._model.figures import number
+from relplan._model.figures import figure, number
 from relplan._model.senses import called, perhaps
 from relplan._model.status import OVER_LIMIT
 from relplan._recheck.mtbf import check_mtbf
@@ -92,7 +95,7 @@ class MtbfPlan(Plan):
     observed_mtbf: float = column(
         columns.result(
             "observed_mtbf",
-            "Service time over k + 1; `rate` gives the usual estimate, over k",
+            "Service time / (k + 1); the rate family gives the usual estimate, time / k",
             timed=True,
             label="Time over k + 1",
         )
@@ -217,29 +220,58 @@ def risk_points(row: Row) -> list[tuple[float, float]]:
 
 def risk_lines(row: Row) -> list[str]:
     (good, _), (bad, _) = risk_points(row)
+
+    def at(mtbf: float) -> str:
+        if not is_placeholder(row, "min_mtbf"):
+            return f"MTBF {timed(row, f'{mtbf:.12g}')}"
+        return f"{mtbf:.12g} times " * (mtbf != 1) + "the rejectable MTBF"
+
     lines = [
-        risk_line("Producer", row["producer_risk"], row["alpha"], f"at MTBF {good:.12g}"),
-        risk_line("Consumer", row["consumer_risk"], row["beta"], f"at MTBF {number(bad)}"),
+        risk_line("Producer", row["producer_risk"], row["alpha"], f"at {at(good)}"),
+        risk_line("Consumer", row["consumer_risk"], row["beta"], f"at {at(bad)}"),
     ]
     if row["accept_prob"] is not None:
-        chance = percent(row["accept_prob"])
-        lines.append(f"At MTBF {number(row['true_mtbf'])} the chance of passing is {chance}.")
+        lines.append(
+            f"At {at(row['true_mtbf'])} the chance of passing is {percent(row['accept_prob'])}."
+        )
     return lines
 
 
-def _describe(row: Row) -> str:
-    rule = "no failure" if row["k"] == 0 else f"at most {count(row['k'], 'failure')}"
-    return "\n".join(
-        [
-            "Run units for a total time of "
-            f"{number(row['time'])}{in_chamber(row)}, replacing any that "
-            f"fail. Accept with {rule}.",
-            *risk_lines(row),
-            f"With {count(row['k'], 'failure')} the test shows an MTBF of at least "
-            f"{cut_down(row['demonstrated_mtbf'], 4)}, at "
-            f"{stated_percent(1 - row['beta'])} confidence.",
-        ]
+def _finished(row: Row) -> str:
+    """With only a time and its failures, there is no requirement whose risks could be stated."""
+    flags = f"--time {number(row['time'])} --k {row['k']} --confidence {1 - row['beta']:.12g}"
+    flags += f" --acceleration {number(row['acceleration'])}" * (row["acceleration"] != 1)
+    return (
+        f"The test shows an MTBF of at least {timed(row, at_least(row['demonstrated_mtbf']))}, at "
+        f"{stated_percent(1 - row['beta'])} confidence, from {failures(row['k'])} in "
+        f"{duration(row, row['time'], 'a total time')}{in_chamber(row)}.\n"
+        f"observed_mtbf, {figure(row['observed_mtbf'])}, is time / (k + 1). For the usual "
+        f"estimate, time / k, and the FIT: relplan rate {flags}\n"
+        "Give min_mtbf for this test's risks."
     )
+
+
+def _describe(row: Row) -> str:
+    given = {*row.get("given", ())}
+    if {"time", "k"} <= given <= {"time", "k", "beta", "confidence", "acceleration"}:
+        return _finished(row)
+    time = duration(row, row["time"], "a total time")
+    shown = timed(row, at_least(row["demonstrated_mtbf"]))
+    if is_placeholder(row, "min_mtbf"):
+        time, shown = f"{time} times the rejectable MTBF", f"{shown} times the rejectable one"
+    lines = [
+        f"Run units for {time}{in_chamber(row)}, replacing any that fail. "
+        f"Accept with {'at most ' * (row['k'] > 0)}{failures(row['k'])}.",
+        *risk_lines(row),
+        f"With {failures(row['k'])} the test shows an MTBF of at least {shown}, at "
+        f"{stated_percent(1 - row['beta'])} confidence.",
+    ]
+    if {"time", "k"} <= given:
+        lines.append(
+            f"observed_mtbf, {figure(row['observed_mtbf'])}, is time / (k + 1). `relplan rate` "
+            "gives the usual estimate, time / k."
+        )
+    return "\n".join(lines)
 
 
 def _explain(row: Row) -> str:

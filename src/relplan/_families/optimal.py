@@ -6,9 +6,16 @@ import numpy as np
 
 from relplan._engine.plan import Plan, solve_one
 from relplan._families import fixed
-from relplan._families.parts import columns, restated, rules, two_point
+from relplan._families.parts import columns, restated, rules, slips, two_point
 from relplan._families.parts.lots import lots_at
-from relplan._families.parts.phrases import count, in_chamber, pass_rule
+from relplan._families.parts.phrases import (
+    count,
+    duration,
+    in_chamber,
+    is_placeholder,
+    pass_rule,
+    timed,
+)
 from relplan._families.parts.restated import one_minus
 from relplan._families.parts.risks import judged, nudged
 from relplan._families.parts.shapes import imply_shape
@@ -160,12 +167,16 @@ def _evaluated(b: Block) -> Results:
 
 
 def _describe(row: Row) -> str:
+    time = duration(row, row["time"])
+    cost = f"The test costs {figure(row['cost'], 5)}."
+    if is_placeholder(row, "life"):
+        time = f"{number(row['time'])} times the specified life"
+        cost += " time_cost is taken as the cost of testing for that life."
+    else:
+        cost += f" Reliabilities are at life {timed(row, row['life'])}."
     procedure = (
-        f"Test {count(row['n'], 'unit')} for a time of {number(row['time'])}{in_chamber(row)}. "
+        f"Test {count(row['n'], 'unit')} for {time}{in_chamber(row)}. "
         f"Accept the lot if {pass_rule(row['k'])}."
-    )
-    cost = (
-        f"The test costs {figure(row['cost'], 5)}. Reliabilities are at life {number(row['life'])}."
     )
     return "\n".join([procedure, cost, *two_point.risk_lines(row)])
 
@@ -235,6 +246,7 @@ FAMILY = Family(
             "time ({time}) is above max_time ({max_time}).",
         ),
     ),
+    slips=(slips.FAILED_SHARES,),
     implied=(restated.AQL.fill, restated.LTPD.fill, imply_shape),
     curve=Curve(
         two_point.RELIABILITY,

@@ -12,7 +12,11 @@ from relplan._model.spelling import unknown_name
 from relplan._model.vocabulary import hint_for
 
 Row = Mapping[str, Any]
-"""One row by column name, with None for a missing value."""
+"""One row by column name, with None for a missing value.
+
+A row that is to be put in words may also hold `given`, the names of the inputs that the user gave,
+and `time_unit`.
+"""
 
 
 def column(declared: Column, **changes: Any) -> Any:
@@ -38,6 +42,18 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Slip:
+    """Legal inputs that hardly anyone means. They get their plan, and a warning."""
+
+    about: str
+    """The input that must have been given."""
+    suspect: Callable[[Block], Mask]
+    message: Callable[[Row], str]
+    unless: tuple[str, ...] = ()
+    """Inputs that show, if given, that the user meant it."""
+
+
+@dataclass(frozen=True)
 class Curve:
     """A family's operating characteristic: the chance of passing against the true quality."""
 
@@ -59,6 +75,8 @@ class Audit:
     """The column that a printed table has rounded."""
     restated: tuple[tuple[str, str], ...] = ()
     """Pairs of a column that must not bind another plan, and the input that makes it so."""
+    assumed: tuple[tuple[str, int], ...] = ()
+    """Parts of a plan that have this value if left out, and are not solved for."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +105,7 @@ class Family:
     """The axes that a handbook's tables have down and across by default, outermost first."""
     audit: Audit | None = None
     rules: tuple[Rule, ...] = ()
+    slips: tuple[Slip, ...] = ()
     implied: tuple[Callable[[Block], Block], ...] = ()
     """Each fills inputs that other inputs imply, before the defaults are filled."""
     curve: Curve | None = None

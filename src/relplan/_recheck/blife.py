@@ -6,8 +6,9 @@ from relplan._model.block import Block, Floats, Mask
 from relplan._model.claims import SLACK, Claims
 from relplan._model.status import OK, OVER_LIMIT
 from relplan._recheck.bisection import first_true
-from relplan._recheck.compiled import Lots, shares
+from relplan._recheck.compiled import Lots, SeveralLots, shares
 from relplan._recheck.lives import age_at, lots_of, mean_age
+from relplan._recheck.one_point import check_confidence, check_n, sampled, slack_of
 
 _NEAR = 1e-9
 _TINY, _HUGE = 1e-290, 1e290
@@ -31,7 +32,7 @@ def check_blife(claims: Claims) -> None:
     if not unknown:
         planless.refute(True, "status is {status}, but the plan was given")
     elif "n" in unknown:
-        _check_n(target)
+        check_n(target, _excess, rows.max_n)
     else:
         _check_solved(target, unknown.pop())
 
@@ -42,12 +43,6 @@ def _median(rows: Block) -> dict[str, Floats | float]:
     return {**shown, "limit": 0.5, "mean_life": np.nan}
 
 
-def _slack(rows: Block) -> Floats:
-    """A confidence near 1 holds the risk's limit only to 1e-16."""
-    blur: Floats = 2e-16 / np.fmin(rows.limit, 1)
-    return np.asarray(SLACK + blur.clip(max=0.5))
-
-
 def _bad_lots(rows: Block) -> Lots:
     log_ratio = np.log(rows.time) - np.log(rows.life) + np.log(rows.acceleration) + rows.later
     if rows.lacks("mean_life"):
@@ -56,6 +51,10 @@ def _bad_lots(rows: Block) -> Lots:
     if not rows.lacks("shape_max"):
         rows = rows.replace(shape=_kindest_shape(rows, log_ratio), shape_max=np.nan)
     return lots_of(rows, lambda shape: mean_age(rows.dist, shape) + log_ratio, False)
+
+
+def _sample(rows: Block) -> Lots | SeveralLots:
+    return sampled(rows, _bad_lots(rows))
 
 
 def _kindest_shape(rows: Block, log_ratio: Floats) -> Floats:
@@ -74,8 +73,8 @@ def _kindest_shape(rows: Block, log_ratio: Floats) -> Floats:
 
 def _excess(rows: Block, side: int) -> Floats:
     """The risk over its limit, which is widened (+1) or narrowed (-1) by the slack."""
-    limit = rows.limit * (1 + side * _slack(rows))
-    return _bad_lots(rows).passing(rows.k, rows.n, limit) / limit
+    limit = rows.limit * (1 + side * slack_of(rows))
+    return _sample(rows).passing(rows.k, rows.n, limit) / limit
 
 
 def _moved(rows: Block, name: str, side: int) -> Block:
@@ -96,7 +95,7 @@ def _check_at_limit(claims: Claims, name: str, template: str) -> None:
 
 def _check_results(claims: Claims, by_tolerance: bool) -> None:
     rows = claims.rows
-    lots, slack = _bad_lots(rows), SLACK + np.minimum(1e-14 / rows.surviving, 0.1)
+    lots, slack = _sample(rows), SLACK + np.minimum(1e-14 / rows.surviving, 0.1)
     claims.compare(slack, consumer_risk=lots.worst(rows.k, rows.n, rows.consumer_risk, slack))
     if by_tolerance:
         _check_confidence(claims.having(later=_to_median(rows.replace(**_median(rows)))))
@@ -107,7 +106,7 @@ def _check_results(claims: Claims, by_tolerance: bool) -> None:
         median = rows.replace(**_median(rows))
         broken, kept = _excess(median, 1) > 1, _excess(median, -1) <= 1
         risks.append((np.where(broken | (~kept & (rows.status != OK)), 2.0, 0.0), np.ones(())))
-    claims.judge(*risks, blur=_slack(rows) - SLACK + 1e-13)
+    claims.judge(*risks, blur=slack_of(rows) - SLACK + 1e-13)
     shown = {"surviving": rows.median_reliability, "fraction": 1 - rows.median_reliability}
     _check_at_limit(
         claims.having(
@@ -123,7 +122,7 @@ def _to_median(rows: Block) -> Floats:
     """The change of log time at which the risk reaches its limit."""
 
     def keeps(steps: Floats) -> Mask:
-        lots = _bad_lots(rows.replace(later=steps * _STEP))
+        lots = _sample(rows.replace(later=steps * _STEP))
         return lots.passing(rows.k, rows.n, rows.limit) <= rows.limit
 
     reach = np.full(rows.dims, 2048 / _STEP)
@@ -131,26 +130,7 @@ def _to_median(rows: Block) -> Floats:
 
 
 def _check_confidence(claims: Claims) -> None:
-    rows = claims.rows
-    lots, slack = _bad_lots(rows), 10 * _slack(rows)
-    risk = lots.worst(rows.k, rows.n, rows.limit, slack)
-    agrees = np.abs(risk - rows.limit) <= slack * risk + 3e-16
-    small = (lots.d == lots.most_d) & (risk > 0.5)  # then the confidence has the more digits
-    confidence = np.where(small, lots.failing(rows.k, rows.n, 0.0), 1 - risk)
-    agrees &= ~small | (np.abs(confidence - rows.confidence) <= slack * confidence + 3e-16)
-    claims.require(
-        risk, agrees, "confidence is {confidence}, but comes to {right}", right=confidence
-    )
-
-
-def _check_n(claims: Claims) -> None:
-    rows = claims.rows
-    smaller = _excess(rows.replace(n=np.fmin(rows.n - 1, rows.max_n)), -1)
-    claims.require(smaller, smaller > 1, "a smaller sample gives the confidence")
-    planned = claims.planned
-    own = _excess(planned.rows, 1)
-    planned.require(own, own <= 1, "n is {n}, which does not give the confidence")
-    claims.refute(rows.n > rows.max_n, "n is {n}, which is above max_n")
+    check_confidence(claims, _bad_lots(claims.rows))
 
 
 def _check_solved(claims: Claims, name: str) -> None:

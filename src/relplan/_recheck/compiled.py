@@ -1,6 +1,8 @@
 """The checker's kernels, as functions of arrays. NaN is a result that took too long."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +35,32 @@ class Lots(NamedTuple):
 
     def worst(self, k: Floats, n: Floats, stated: Floats, slack: Floats) -> Floats:
         """The highest chance of passing if within `slack` of `stated`; else one that is not."""
-        risk = self.passing(k, n, stated * (1 + slack) + 1e-290)
-        if (self.d < self.most_d).any():  # that was only an upper bound
-            risk = np.maximum(risk, self.passing(k, n, stated * (1 - 0.9 * slack) - 1e-290))
-        return risk
+        return _worst(partial(self.passing, k, n), self, stated, slack)
+
+
+@dataclass(frozen=True)
+class SeveralLots:
+    """As `Lots`, for a sample that comes in equal parts from `count` of them."""
+
+    each: Lots
+    count: Floats
+
+    def passing(self, k: ArrayLike, n: ArrayLike, limit: ArrayLike) -> Floats:
+        from relplan_kernels.checker.several import several_rows
+
+        return one_result(several_rows, k, n, self.count, *self.each, limit)
+
+    def worst(self, k: Floats, n: Floats, stated: Floats, slack: Floats) -> Floats:
+        return _worst(partial(self.passing, k, n), self.each, stated, slack)
+
+
+def _worst(
+    passing: Callable[[Floats], Floats], lots: Lots, stated: Floats, slack: Floats
+) -> Floats:
+    risk = passing(stated * (1 + slack) + 1e-290)
+    if (lots.d < lots.most_d).any():  # that was only an upper bound
+        risk = np.maximum(risk, passing(stated * (1 - 0.9 * slack) - 1e-290))
+    return risk
 
 
 class Box(NamedTuple):
@@ -58,6 +82,13 @@ def poisson(k: ArrayLike, mean: ArrayLike) -> list[Floats]:
     from relplan_kernels.checker.sums import poisson_rows
 
     return unstacked(over_rows(poisson_rows, 2, k, mean))
+
+
+def beta_tails(a: Floats, b: Floats, x: Floats) -> list[Floats]:
+    """The chances that a beta variable is below x, and above it."""
+    from relplan_kernels.checker.beliefs import beta_rows
+
+    return unstacked(over_rows(beta_rows, 2, a, b, x))
 
 
 def overlap(good: Lots, bad: Lots, alpha: Floats, beta: Floats) -> Mask:

@@ -41,12 +41,12 @@ def lots_of(rows: Block, age: Callable[[Floats], Floats], good: bool) -> Lots:
         more, fewer = (np.maximum, np.minimum) if good else (np.minimum, np.maximum)
         p, q = more(p, other_p), fewer(q, other_q)
     if not rows.lacks("lot_size"):
-        return _in_units(p * rows.lot_size, rows.lot_size, good)
+        return in_units(p * rows.lot_size, rows.lot_size, good)
     most = rows.dispersion if rows.lacks("dispersion_max") else rows.dispersion_max
     return Lots(p, q, rows.dispersion, most)
 
 
-def _in_units(failed: Floats, size: Floats, good: bool) -> Lots:
+def in_units(failed: Floats, size: Floats, good: bool) -> Lots:
     """Rounded down for a good lot and up for a bad one, unless it is whole but for rounding."""
     whole = np.abs(failed - np.rint(failed)) <= 1e-12 * failed + 4e-16 * size
     failed = np.where(whole, np.rint(failed), np.floor(failed) if good else np.ceil(failed))

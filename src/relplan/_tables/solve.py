@@ -10,6 +10,7 @@ import polars as pl
 
 from relplan._engine.encoding import row_at
 from relplan._engine.pieces import Progress, solve_block
+from relplan._engine.slips import warn_of_slips
 from relplan._engine.solving import broken_rules
 from relplan._engine.threads import for_columns, thread_count
 from relplan._families.registry import family_named
@@ -72,6 +73,8 @@ def solve_table(
     _refuse_broken_rows(family, block, table)
     if explain:
         _warn_of_disagreements(family, block, table)
+    numbers = range(table.height) if table.row_numbers is None else table.row_numbers
+    warn_of_slips(family, block, given, numbers)
     values = block.columns | solve_block(family, block, threads, progress=progress)
 
     def output(column: Column) -> tuple[str, pl.Series]:

@@ -1,5 +1,6 @@
 """The columns that more than one family has."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -48,6 +49,20 @@ def _names_no_law(contents: Contents) -> bool:
 def _is_whole_life_test(contents: Contents) -> bool:
     """Whether a table of `blife` has all that it needs, under the inputs' own names."""
     return len({"fraction", "life", "confidence", "n", "time"}.intersection(contents.named)) >= 4
+
+
+def _count_lots(contents: Contents) -> bool:
+    """`Number of lots` does. A bare `Lots` may name them, or count a year's deliveries."""
+    return bool(
+        re.search(r"\b(no|nr|num|number|qty)\b|#", contents.heading.lower().replace("_", " "))
+    )
+
+
+def _name_lots(contents: Contents) -> bool:
+    """How many lots are sampled matters only where they vary."""
+    return not _count_lots(contents) and {"dispersion", "dispersion_max"}.isdisjoint(
+        contents.beside
+    )
 
 
 def _risk_limit(name: str, party: str, headings: str, default: float) -> Column:
@@ -143,6 +158,26 @@ DISPERSION_MAX = Column(
     only_with="dispersion_max",
     label="Largest dispersion",
 )
+LOT_SIZE = Column(
+    "lot_size",
+    "Units in the lot, for exact sampling without replacement",
+    "[1, 1e12]",
+    kind=int,
+    only_with="lot_size",
+    senses=(called("lot qty, batch size, batch qty, population size"),),
+)
+LOT_COUNT = Column(
+    "lot_count",
+    "Lots from which the sample comes, in equal parts; one if left out",
+    "[1, 1000]",
+    kind=int,
+    only_with="lot_count",
+    label="Lots sampled",
+    senses=(
+        called("lots sampled, lots tested, batch count, batches sampled"),
+        called("lots, batches", when=_count_lots, unless=_name_lots),
+    ),
+)
 ACCELERATION = Column(
     "acceleration",
     "Service time that one unit of test time stands for; test times are then chamber times",
@@ -185,6 +220,9 @@ K = Column(
 )
 FAILURES_SEEN = replace(K, senses=(*K.senses, called("failures, observed failures")))
 """k, in a family where the failures seen in a finished test are given as those allowed."""
+FAILURES_OR_NONE = replace(
+    FAILURES_SEEN, help="Failures allowed, or seen; 0 unless it is the only quantity left out"
+)
 TIME = Column(
     "time",
     "Test time",

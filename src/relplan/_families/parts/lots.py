@@ -5,11 +5,13 @@ the failure probability, so the worst shape is an end of its range. The worst di
 be: a risk can rise with d and then fall again. It is searched for.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from relplan._families.parts import pooling
+from relplan._families.parts.peaks import highest
 from relplan._model.block import Block, Floats
 from relplan._model.status import TIE
 from relplan_kernels import laws
@@ -24,6 +26,8 @@ class Lots(NamedTuple):
     d_max: Floats
     good: bool
     """Whether the risk is that these lots fail the test, or that they pass it."""
+    lot_count: Floats | None = None
+    """For bad lots: from how many of them the sample comes in equal parts, if more than one."""
 
     @property
     def ranged(self) -> bool:
@@ -32,32 +36,44 @@ class Lots(NamedTuple):
     def urn(self, d: Floats) -> tuple[Floats, Floats, Floats]:
         return self.p, self.q, d
 
+    def tails(self, k: Floats, n: Floats, d: Floats) -> Sequence[Floats]:
+        """The chances of passing and of failing."""
+        if self.lot_count is None:
+            return laws.tails(k, n, self.p, self.q, d)
+        return pooling.tails(k, n, self.lot_count, self.urn(d))
+
     def worst(self, k: Floats, n: Floats) -> tuple[Floats, Floats]:
         """The plan's highest risk, and the dispersion at which it has it."""
-        if self.ranged:
+        if not self.ranged:
+            return self.tails(k, n, self.d)[self.good], self.d
+        if self.lot_count is None:
             risk, d = laws.worst_risk(k, n, self.p, self.q, (self.d, self.d_max), self.good)
             return risk, d
-        tails = laws.tails(k, n, self.p, self.q, self.d)
-        return tails.above if self.good else tails.at_most, self.d
+        offset = 0.05 / np.fmax(n, 1)
+        return highest(lambda d: self.tails(k, n, d)[self.good], self.d, self.d_max, offset)
 
     def risk(self, k: Floats, n: Floats) -> Floats:
         return self.worst(k, n)[0]
 
     def least_n(self, k: Floats, limit: Floats, most: Floats) -> list[Floats]:
         """For bad lots: the least n that keeps the risk, and that risk; NaN if above `most`."""
-        if not self.ranged:
+        if not self.ranged and self.lot_count is None:
             return laws.least_n(k, self.p, self.q, self.d, limit, most)
-        n = self._against_worst(
-            lambda d: laws.least_n(k, self.p, self.q, d, limit, most)[0],
-            lambda n: self.worst(k, n),
-            limit,
-        )
+
+        def solve(d: Floats) -> Floats:
+            if self.lot_count is None:
+                return laws.least_n(k, self.p, self.q, d, limit, most)[0]
+            return pooling.least_n(k, self.lot_count, self.urn(d), limit, most)
+
+        n = self._against_worst(solve, lambda n: self.worst(k, n), limit)
         return [n, self.risk(k, n)]
 
     def tightest_k(self, n: Floats, limit: Floats) -> Floats:
         """The least k that good lots allow (n if none), or the most that bad ones do (or -1)."""
 
         def solve(d: Floats) -> Floats:
+            if self.lot_count is not None:
+                return pooling.most_k(n, self.lot_count, self.urn(d), limit)
             if self.good:
                 return laws.least_k(n, self.p, self.q, d, limit)
             return n - 1 - laws.least_k(n, self.q, self.p, d, limit)
@@ -95,7 +111,13 @@ def lots_at(block: Block, p: Floats, q: Floats, ratio: Floats, good: bool) -> Lo
         other = laws.aged(block.dist, np.fmax(block.shape, block.shape_max), p, q, ratio)
         more, fewer = (np.maximum, np.minimum) if good else (np.minimum, np.maximum)
         failed, left = more(failed, other.p), fewer(left, other.q)
-    lots = Lots(failed, left, block.dispersion, most_dispersion(block), good)
+    return lots_failing(block, failed, left, good)
+
+
+def lots_failing(block: Block, p: Floats, q: Floats, good: bool) -> Lots:
+    """The lots of which a share p fails in the test."""
+    count = pooling.lot_count(block)
+    lots = Lots(p, q, block.dispersion, most_dispersion(block), good, count)
     if not block.lacks("lot_size"):
         return _in_finite_lot(lots, block.lot_size)
     return lots
@@ -109,6 +131,5 @@ def _in_finite_lot(lots: Lots, size: Floats) -> Lots:
     finite = ~np.isnan(size)
     d = np.where(finite, -1.0, lots.d)
     d_max = np.where(finite, -1.0, lots.d_max) if lots.ranged else d
-    return Lots(
-        np.where(finite, bad, lots.p), np.where(finite, size - bad, lots.q), d, d_max, lots.good
-    )
+    p, q = np.where(finite, bad, lots.p), np.where(finite, size - bad, lots.q)
+    return lots._replace(p=p, q=q, d=d, d_max=d_max)

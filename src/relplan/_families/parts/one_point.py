@@ -4,10 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relplan._families.parts.lots import Lots, lots_at, most_dispersion
+from relplan._families.parts.lots import Lots, lots_at, lots_failing
 from relplan._families.parts.peaks import highest
 from relplan._families.parts.restated import one_minus
 from relplan._families.parts.risks import judged, nudged
+from relplan._families.parts.showing import (
+    by_lot_count,
+    confidence_against,
+    from_log_odds,
+    log_odds,
+    shares_ruled_out,
+)
 from relplan._model.block import Block, Floats, Results
 from relplan._model.status import OVER_LIMIT
 from relplan_kernels import laws
@@ -15,6 +22,10 @@ from relplan_kernels.laws import Shares
 
 
 def solve(block: Block) -> Results:
+    return by_lot_count(_solve, block)
+
+
+def _solve(block: Block) -> Results:
     by_tolerance = block.has("tolerance") & ~block.has("confidence")
     solved = block.cases((by_tolerance, _from_tolerance), (~block.has("n"), _sized), (True, _other))
     risk = solved.pop("consumer_risk")
@@ -92,51 +103,26 @@ def _worst_shape(b: Block, height: Callable[[Floats], Floats]) -> Floats:
     return np.maximum(height(b.shape), height(most))
 
 
-def _from_log_odds(x: Floats) -> Shares:
-    return Shares(1 / (1 + np.exp(-x)), 1 / (1 + np.exp(x)))
-
-
-def _log_odds(shares: Shares) -> Floats:
-    odds: Floats = np.log(shares.p) - np.log(shares.q)
-    return odds
-
-
 def _bad_lots(b: Block) -> Lots:
     if b.lacks("mean_life"):
         return lots_at(b, b.fraction, one_minus(b.fraction), _ratio(b), good=False)
 
     def survival(shape: Floats) -> Floats:
-        return -_log_odds(
+        return -log_odds(
             laws.failed_by(b.dist, shape, _life_position(b, shape) + np.log(_ratio(b)))
         )
 
-    return Lots(
-        *_from_log_odds(-_worst_shape(b, survival)), b.dispersion, most_dispersion(b), False
-    )
-
-
-def _needed(b: Block) -> Shares:
-    """The (p, q) from which the plan gives the confidence, at every dispersion in the range."""
-
-    def at(d: Floats) -> Shares:
-        return laws.failure_probability(b.k, b.n, d, one_minus(b.confidence), b.confidence)
-
-    most = most_dispersion(b)
-    if most is b.dispersion:
-        return at(most)
-    return _from_log_odds(
-        highest(lambda d: _log_odds(at(d)), b.dispersion, most, 0.05 / np.fmax(b.n, 1))[0]
-    )
+    return lots_failing(b, *from_log_odds(-_worst_shape(b, survival)), good=False)
 
 
 def _shown(b: Block) -> Shares:
     """The shares (failed, surviving) at `life` that a pass shows."""
-    lots = lots_at(b, *_needed(b), 1 / _ratio(b), good=True)
+    lots = lots_at(b, *shares_ruled_out(b), 1 / _ratio(b), good=True)
     return Shares(lots.p, lots.q)
 
 
 def _least_ratio(b: Block) -> Floats:
-    p, q = _needed(b)
+    p, q = shares_ruled_out(b)
     return np.exp(_worst_shape(b, lambda s: laws.log_time(b.dist, s, p, q) - _life_position(b, s)))
 
 
@@ -169,10 +155,4 @@ def _fraction(b: Block) -> Results:
 
 
 def _confidence(b: Block) -> Results:
-    """Rounded down, and kept inside (0, 1), so that 1 - confidence is never below the risk."""
-    lots = _bad_lots(b)
-    risk, d = lots.worst(b.k, b.n)
-    confidence = laws.tails(b.k, b.n, *lots.urn(d)).above
-    for _ in range(2):  # a float that is read as a decimal may lose half of the first step
-        confidence = np.where(one_minus(confidence) < risk, np.nextafter(confidence, 0), confidence)
-    return {"confidence": np.clip(confidence, 1e-300, np.nextafter(1, 0))}
+    return {"confidence": confidence_against(_bad_lots(b), b)}

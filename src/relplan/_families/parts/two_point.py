@@ -135,5 +135,5 @@ def risk_lines(row: Row) -> list[str]:
     return [
         risk_line("Producer", row["producer_risk"], row["alpha"], at("r0", "AQL")),
         risk_line("Consumer", row["consumer_risk"], row["beta"], at("r1", "LTPD")),
-        law_line(row),
+        law_line(row, aged=(row.get("time_ratio") or 0) * row["acceleration"] != 1),
     ]

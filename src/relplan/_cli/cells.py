@@ -1,0 +1,75 @@
+"""Plans as a terminal shows them: rounded so that each, as printed, still keeps its risks."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from relplan._engine.encoding import encoded, make_block, row_at
+from relplan._engine.rounding import as_printed
+from relplan._families.parts.phrases import stated_percent
+from relplan._model.columns import Column, Role, settled
+from relplan._model.family import Family
+from relplan._model.figures import figure, number
+
+
+def safely_rounded(
+    family: Family, rows: Sequence[dict[str, Any]], given: Sequence[Collection[str]]
+) -> list[dict[str, Any]]:
+    """The rows with what was solved for rounded, and the results of those rounded plans.
+
+    `given` names, for each row, the inputs that the user gave. Those stay as they are.
+    """
+    printed, patterns = list(rows), [frozenset(each) for each in given]
+    for pattern in set(patterns):
+        known = settled(family.inputs.values(), pattern)
+        if not any(c.rounds and c.name not in known for c in family.columns.values()):
+            continue
+        places = [
+            place
+            for place, row in enumerate(rows)
+            if patterns[place] == pattern and row["status"] in ("ok", "risk_exceeded")
+        ]
+        if not places:
+            continue
+        inputs = {
+            name: np.array([encoded(column, rows[place].get(name)) for place in places])
+            for name, column in family.inputs.items()
+        }
+        block = make_block(family, inputs, (len(places),))
+        results = as_printed(family, block, pattern)
+        for index, place in enumerate(places):
+            again = row_at(family, block, results, index)
+            if again["status"] == rows[place]["status"]:
+                printed[place] = rows[place] | {n: again[n] for n in results if n in rows[place]}
+    return printed
+
+
+def cell_text(column: Column | None, value: object) -> str:
+    """Plan quantities are shown in full, since rounding one here could break a risk."""
+    if value is None:
+        return "-"
+    if not isinstance(value, float):
+        return "".join(c if c.isprintable() else " " for c in str(value))
+    if column and column.role is Role.RESULT and not column.rounds:
+        value = float(figure(value))
+    if column and column.share:
+        return stated_percent(value)
+    return number(value) + "%" * bool(column and column.in_percent)
+
+
+def heading(family: Family, constants: Mapping[str, Any], given: Collection[str]) -> list[str]:
+    """The inputs that all rows share. Of the defaults, only those that are assumptions are stated."""
+    assumptions = {"alpha", "beta"}
+    if constants.get("time_ratio") != 1 or "acceleration" in constants:
+        assumptions |= {"dist", "shape"}
+    stated = [
+        f"{name}={cell_text(family.columns[name], value)}"
+        for name, value in constants.items()
+        if value is not None
+        and (name in given or name in assumptions or value != family.columns[name].default)
+    ]
+    lines = [", ".join(stated)] * bool(stated)
+    if (base := family.time_base) and base not in given and constants.get(base) == 1:
+        lines.append(f"Times are multiples of {base}.")
+    return lines
