@@ -127,3 +127,19 @@ def optimal(*, alpha, life, unit_cost, time_cost, max_n, **law):
 
 def poisson_cdf(k, mean):
     return mp.gammainc(k + 1, mean, mp.inf, regularized=True)
+
+
+def several_lots_cdf(k, n, lots, p, d):
+    """Multiply out the generating function of one lot's failures, once for each lot."""
+    one = [pmf(j, n // lots, p, d) for j in range(min(k, n // lots) + 1)]
+    law = [mp.mpf(1)]
+    for _ in range(lots):
+        law = [
+            mp.fsum(law[j - i] * each for i, each in enumerate(one) if 0 <= j - i < len(law))
+            for j in range(min(k + 1, len(law) + len(one) - 1))
+        ]
+    return mp.fsum(law)
+
+
+def beta_cdf(x, a, b):
+    return mp.betainc(a, b, 0, x, regularized=True)

@@ -17,6 +17,15 @@ BLIFE = {"k": [0, 2], "dispersion": [0, 0.01], **LAWS}
 GROUP = {"group_size": [2, 5], "mean_ratio": [1.2, 4], "max_n": [12, 1000], **LAWS}
 LINES = {"discrimination": [1.001, 2.5], "min_mtbf": 50, "acceleration": 2}
 
+RUN = {"reliability": [0.9, 0.97], "confidence": 0.9, "n": [24, 150], "k": [0, 2]}
+MODELS = {
+    "lots": {"dispersion": [0, 0.05], "lot_count": [1, 3], "max_n": [30, 9999]},
+    "small": {"lot_size": [20, 400], "max_n": [30, 9999]},
+    "prior": {"prior_a": 4.5, "prior_b": [0.5, 2], "max_n": [30, 9999]},
+}
+EXPOSURE = {"mtbf": [90, 1e3], "confidence": [0.4, 0.9], "n": 7, "time": [1e-9, 100], "k": [0, 3]}
+BELIEF = {"prior_failures": 2.5, "prior_time": [50, 2000], "acceleration": 1.5}
+
 
 def without(name, inputs):
     return {each: value for each, value in inputs.items() if each != name}
@@ -37,6 +46,22 @@ GRIDS = {
     **{f"blife-{name}": without(name, CLAIM) | BLIFE | {"max_n": [14, 999]} for name in CLAIM},
     "blife-tolerance": {**without("confidence", without("n", CLAIM)), "tolerance": 0.05, **BLIFE},
     "blife-mean": {"mean_life": 100, "confidence": 0.9, "n": 12, "dispersion_max": 0.05, **BLIFE},
+    **{
+        f"blife-lots-{name}": without(name, CLAIM)
+        | {"k": [0, 2], "lot_count": [1, 4]}
+        | {"dispersion": 0.001, "dispersion_max": 0.05, "shape": 1, "shape_max": 2}
+        for name in ("n", "time", "confidence")
+    },
+    **{
+        f"success-{kind}-{name}": without(name, RUN) | model
+        for kind, model in MODELS.items()
+        for name in RUN
+    },
+    "success-given": RUN,
+    **{f"rate-{name}": without(name, EXPOSURE) for name in (*EXPOSURE, "given")},
+    **{f"rate-prior-{name}": without(name, EXPOSURE) | BELIEF for name in (*EXPOSURE, "given")},
+    "mil105": {"lot_size": [5, 900], "aql_percent": [0.5, 1, 10], "dispersion": [0, 0.02]}
+    | {"severity": ["normal", "reduced"]},
     "group": {**GROUP, "time_ratio": 0.5},
     "group-k": {**GROUP, "time_ratio": 0.5, "k": [0, 1]},
     "group-groups": {**GROUP, "time_ratio": 0.5, "groups": [2, 30]},
@@ -94,9 +119,8 @@ def test_every_row_is_proved_and_every_altered_column_is_found(name, catalog):
     assert missed == []
 
 
-@pytest.mark.parametrize("status", STATUSES[2:])
 @pytest.mark.parametrize("name", GRIDS)
-def test_a_plan_that_is_erased_is_found(name, catalog, status):
+def test_a_plan_that_is_erased_is_found(name, catalog):
     rows, family = pl.read_parquet(catalog), family_named(name.partition("-")[0])
     given = {*GRIDS[name], "status", *(("k", "time") if "scheme" in GRIDS[name] else ())}
     erased = [
@@ -105,7 +129,8 @@ def test_a_plan_that_is_erased_is_found(name, catalog, status):
         if c.computed and c.name in rows.columns and c.name not in given
     ]
     planned = pl.col("status").is_in(STATUSES[:2])
-    assert unnoticed(catalog, rows, planned, [*erased, pl.lit(status).alias("status")]) <= 0
+    for status in STATUSES[2:]:
+        assert unnoticed(catalog, rows, planned, [*erased, pl.lit(status).alias("status")]) <= 0
 
 
 @pytest.mark.parametrize("name", ["fixed"])

@@ -81,7 +81,7 @@ def test_a_terminal_gets_an_aligned_table(catalog):
     os.close(terminal)
     constants, *lines = os.read(reader, 10_000).decode().splitlines()
     os.close(reader)
-    assert constants.startswith("r0=0.98, r1=0.9")
+    assert constants.startswith("r0=98%, r1=90%")
     assert (lines[1].split()[:3], len(set(map(len, lines)))) == (["0", "65", "3"], 1)
 
 

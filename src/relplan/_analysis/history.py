@@ -16,11 +16,6 @@ from relplan._tables.problems import fault, refuse_rows
 _LEAST_LOTS = 3
 
 
-def _are_counts(contents: Contents) -> bool:
-    """Numbers that go up one by one are the lots' own. A few small ones may do so by chance."""
-    return not contents.are_serial or (len(contents.numbers) < 6 and contents.numbers[0] < 10)
-
-
 def _are_names(contents: Contents) -> bool:
     """Whether most numbers go up by one, as those of samples do even where some are left out."""
     steps = np.diff(contents.numbers)
@@ -76,7 +71,6 @@ _COLUMNS = (
         kind=int,
         default=1,
         senses=(
-            called("lots", when=_are_counts),
             called("batches", when=_do_not_rise),
             called("frequency, freq"),
             perhaps("count, weight, lot count"),

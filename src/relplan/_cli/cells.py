@@ -59,7 +59,7 @@ def cell_text(column: Column | None, value: object) -> str:
 
 
 def heading(family: Family, constants: Mapping[str, Any], given: Collection[str]) -> list[str]:
-    """The inputs that all rows share. Of the defaults, only those that are assumptions are stated."""
+    """The inputs that all rows share. A default is stated only if it is an assumption."""
     assumptions = {"alpha", "beta"}
     if constants.get("time_ratio") != 1 or "acceleration" in constants:
         assumptions |= {"dist", "shape"}

@@ -11,6 +11,7 @@ from relplan._model.errors import InputError
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?%?")
 _DECIMAL_COMMA = re.compile(r"(\d+),(\d+)((?:[eE][+-]?\d+)?\s*%?)")
+_POINTS_FOR_THOUSANDS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+,\d+")
 _RANGE = re.compile(r":|\.\.")
 
 HOW = "Any flag takes a list (--k 0,1,2) or a range (--k 0:5, or start:stop:step), to make a table."
@@ -53,7 +54,7 @@ def as_one_number(column: Column, text: str) -> str | None:
     parts = [each.strip() for each in text.split(",")]
     if len(parts) == 1 or not parts[-1]:
         return None
-    if any(re.match(r"0\d", each) for each in parts):
+    if any(re.match(r"0\d", each) for each in parts) or _POINTS_FOR_THOUSANDS.fullmatch(text):
         return ""
     # 1,5,2,3 may be 1.5 and 2.3, and 1,200,2,400 two numbers. A real list seldom goes up and down.
     whole = [int(each.rstrip("%")) for each in parts if re.fullmatch(r"\d{1,30}%?", each)]

@@ -40,13 +40,14 @@ def _as_flags(words: Sequence[str], unknown: list[str], options: argparse.Namesp
 
 def _as_filters(words: Sequence[str], unknown: list[str], options: argparse.Namespace) -> list[str]:
     columns = {name for family in NAMES for name in family_named(family).columns}
-    respelt, rest = [], iter(words)
+    kept, filters, rest = [], [], iter(words)
     for word in rest:
         if word in unknown and word.startswith("--") and _name_in(word) in columns:
             value = word.partition("=")[2] if "=" in word else next(rest, "")
-            word = f"{_name_in(word)}={value}"
-        respelt.append(word)
-    return respelt
+            filters.append(f"{_name_in(word)}={value}")
+        else:
+            kept.append(word)
+    return kept + filters
 
 
 def _unknown_flags(words: list[str], options: argparse.Namespace) -> InputError:

@@ -29,5 +29,5 @@ def warn_of_slips(
             rows = np.flatnonzero(np.broadcast_to(suspect, block.dims))
             more = f", and {rows.size - 1:,} more like it" * (rows.size > 1)
             message = slip.message(row_at(family, block, {}, int(rows[0])))
-            text = f"Row {row_numbers[rows[0]]}{more}: {message}"
+            text = f"Row {row_numbers[int(rows[0])]}{more}: {message}"
         logging.getLogger("relplan").warning("Warning: %s", text)

@@ -115,7 +115,7 @@ class MtbfPlan(Plan):
 def mtbf(
     *,
     scheme: str | None = None,
-    min_mtbf: float = 1.0,
+    min_mtbf: float | None = None,
     discrimination: float | None = None,
     alpha: float | None = None,
     beta: float | None = None,
@@ -128,7 +128,8 @@ def mtbf(
     """A fixed-duration test that fails `min_mtbf` and passes `discrimination` times that.
 
     `alpha` and `beta` default to the scheme's, or else to 0.05 and 0.1. `confidence` may replace
-    `beta`. Give `time` and the failures seen as `k` to learn what a finished test has shown.
+    `beta`. Without `min_mtbf`, times are multiples of it.
+    Give `time` and the failures seen as `k` to learn what a finished test has shown.
     `relplan mtbf --help` explains each argument. Raises NoPlanError or InputError.
     """
     return solve_one(MtbfPlan, locals())

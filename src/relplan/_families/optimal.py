@@ -82,7 +82,7 @@ def optimal(
     r1: float | None = None,
     aql_percent: float | None = None,
     ltpd_percent: float | None = None,
-    life: float = 1.0,
+    life: float | None = None,
     acceleration: float | None = None,
     dist: str = "weibull",
     shape: float | None = None,
@@ -102,8 +102,8 @@ def optimal(
     """The (n, k, time) of least cost that passes reliability `r0` at `life` and fails `r1`.
 
     `aql_percent` and `ltpd_percent` may replace those. Give any of `n`, `k` and `time` to hold it
-    fixed. `shape` and `acceleration` default to 1. `relplan optimal --help` explains each argument.
-    Raises NoPlanError or InputError.
+    fixed. `life`, `shape` and `acceleration` default to 1. `relplan optimal --help` explains each
+    argument. Raises NoPlanError or InputError.
     """
     return solve_one(OptimalPlan, locals())
 

@@ -43,6 +43,8 @@ class Column:
     default: Value | None = None
     choices: tuple[str, ...] = ()
     """The legal words of a text column. Empty means any text."""
+    synonyms: tuple[tuple[str, str], ...] = ()
+    """Pairs of another spelling, in lower case, and the choice that it stands for."""
     choices_text: str = ""
     """A shorter way to list the choices."""
     only_with: str | None = None
@@ -87,6 +89,11 @@ class Column:
     def computed(self) -> bool:
         """Whether a solver can be the source of its values."""
         return self.role in (Role.RESULT, Role.SOLVABLE)
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """The choice for each word in lower case."""
+        return {choice.lower(): choice for choice in self.choices} | dict(self.synonyms)
 
     @property
     def restates(self) -> bool:
@@ -147,12 +154,12 @@ class Column:
         if self.kind is float and isinstance(value, str) and value.rstrip().endswith("%"):
             value = self._number_in(value)
         if self.kind is str:
-            if isinstance(value, int) and str(value) in self.choices:
+            if isinstance(value, str) and not self.choices:
                 return str(value)
-            if isinstance(value, str):
-                word = value.strip().lower() if self.choices else value
-                if not self.choices or word in self.choices:
-                    return str(word)
+            if isinstance(value, int | str) and (
+                word := self.spellings.get(str(value).strip().lower())
+            ):
+                return word
         elif type(value) is float or (
             isinstance(value, Real | Decimal) and not isinstance(value, bool)
         ):

@@ -19,7 +19,7 @@ from relplan._tables.series import DTYPES, each_choice
 def checked(
     given: Mapping[str, pl.Series], columns: Collection[Column], height: int, threads: int
 ) -> tuple[dict[str, pl.Series], list[Fault]]:
-    """The inputs with numbers as Float64 and words in lower case, and what is wrong with them."""
+    """The inputs with numbers as Float64 and words as declared, and what is wrong with them."""
     unstated = {each.name for each in columns if each.role is Role.REQUIRED} - given.keys()
 
     def check(column: Column) -> tuple[str, pl.Series, Fault]:
@@ -67,15 +67,14 @@ def _widened(values: pl.Series, column: Column) -> pl.Series:
 
 
 def _checked_words(values: pl.Series, column: Column) -> tuple[pl.Series, Mask]:
-    """The words in lower case and trimmed, and the rows that are not among the choices."""
+    """The words as their choices are spelt, and the rows that are not among the choices."""
     if each_choice(values, column):
         return values, np.zeros(0, bool)
     choices = pl.Enum(column.choices)
     if values.cast(choices, strict=False).null_count() == values.null_count():
         return values, np.zeros(0, bool)
-    values = pl.Series(
-        values.name, [word and word.strip().lower().removesuffix(".0") for word in values.to_list()]
-    )
+    words = (word and word.strip().lower().removesuffix(".0") for word in values.to_list())
+    values = pl.Series(values.name, [column.spellings.get(word, word) for word in words])
     unknown = values.cast(choices, strict=False).is_null().to_numpy() & ~values.is_null().to_numpy()
     return values, unknown
 

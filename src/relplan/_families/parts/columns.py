@@ -34,7 +34,7 @@ def _are_ratings(contents: Contents) -> bool:
     return is_commercial and bool(contents.numbers) and {*contents.numbers} <= {1, 2, 3, 4, 5}
 
 
-def _are_percentages(contents: Contents) -> bool:
+def are_percentages(contents: Contents) -> bool:
     """Over bare numbers, 0.01, 0.04 and 0.1 are in use both as shares and as percentages."""
     return contents.percent or all(word.endswith("%") for word in contents.words)
 
@@ -55,13 +55,6 @@ def _count_lots(contents: Contents) -> bool:
     """`Number of lots` does. A bare `Lots` may name them, or count a year's deliveries."""
     return bool(
         re.search(r"\b(no|nr|num|number|qty)\b|#", contents.heading.lower().replace("_", " "))
-    )
-
-
-def _name_lots(contents: Contents) -> bool:
-    """How many lots are sampled matters only where they vary."""
-    return not _count_lots(contents) and {"dispersion", "dispersion_max"}.isdisjoint(
-        contents.beside
     )
 
 
@@ -88,7 +81,7 @@ def _quality_level(name: str, help: str, reliability: str, headings: str) -> Col
         only_with=name,
         in_place_of=(reliability,),
         label=name.removesuffix("_percent").upper(),
-        senses=(called(headings, when=_are_percentages),),
+        senses=(called(headings, when=are_percentages),),
     )
 
 
@@ -175,7 +168,7 @@ LOT_COUNT = Column(
     label="Lots sampled",
     senses=(
         called("lots sampled, lots tested, batch count, batches sampled"),
-        called("lots, batches", when=_count_lots, unless=_name_lots),
+        called("lots, batches", when=_count_lots, unless=lambda c: not _count_lots(c)),
     ),
 )
 ACCELERATION = Column(

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 import polars as pl
 
 from relplan._model.columns import Column, missing
+from relplan._model.status import STATUSES
 from relplan._tables.naming import doubts
 from relplan._tables.naming.entries import Entry, given_names, open_inputs
 from relplan._tables.naming.interpret import by_vocabulary
@@ -45,6 +46,13 @@ def name_columns(
     return readings
 
 
+def _holds_other_words(entry: Entry, result: Column) -> bool:
+    """A `Code` over part numbers is no code letter from an earlier run, and must not be lost."""
+    if not result.choices or result.choices == STATUSES:
+        return False
+    return not {*entry.contents.first} <= result.spellings.keys()
+
+
 def _without_rivals(entries: list[Entry], in_file: bool) -> list[Entry]:
     """The user's choice for an input prevails. So does its exact name, in a program's table."""
     chosen = {entry.name for entry in entries if entry.reading.by == "user"}
@@ -55,7 +63,7 @@ def _without_rivals(entries: list[Entry], in_file: bool) -> list[Entry]:
         if column is None or by == "user":
             return False
         if entry.name is None:  # a result, which a program's table has under its exact name only
-            return not in_file and heading != column.name
+            return (not in_file and heading != column.name) or _holds_other_words(entry, column)
         return entry.name in chosen or (entry.name in exact and heading != entry.name)
 
     return [entry.passed() if loses(entry) else entry for entry in entries]

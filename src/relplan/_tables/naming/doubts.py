@@ -55,7 +55,7 @@ def _meanings(heading: str, options: Sequence[Reading]) -> str:
 def _gist(column: Column) -> str:
     if not column.in_percent:
         return column.help
-    meaning = column.help.partition(": ")[2].partition(",")[0]
+    meaning = column.help.partition(",")[0].rpartition(": ")[2]
     return meaning[0].upper() + meaning[1:]
 
 

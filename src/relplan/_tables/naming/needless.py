@@ -1,6 +1,6 @@
 """A label that happens to have an input's name passes through, where it can change nothing.
 
-`life` in a table of `fixed` without a `time` is one, and so is a `reliability` of "high" beside a
+`life` or `time` alone in a table of `fixed` is one, and so is a `reliability` of "high" beside a
 `fraction`.
 """
 
@@ -27,7 +27,9 @@ def unless_needless(entry: Entry, entries: Sequence[Entry], in_file: bool) -> En
         return entry if are_usable else entry.passed()
     if by == "vocabulary" or is_spare:
         return entry.passed()
-    return Entry(Reading(heading, by="user"), entry.values) if column.idle_alone else entry
+    if column.idle_alone:
+        return Entry(Reading(heading, by="user"), entry.values)
+    return entry.passed() if column.restates else entry
 
 
 def _unless_alone(entry: Entry, entries: Sequence[Entry]) -> Entry:
