@@ -91,7 +91,7 @@ def test_extreme_legal_values_give_a_status_and_no_nan(family):
 def test_a_printed_time_keeps_both_risks_with_more_digits_where_needed():
     rng, longest = np.random.default_rng(0), 0
     for discrimination in log_uniform(rng, 1.02, 3, 40):
-        asked = {"discrimination": float(discrimination), "alpha": 0.1}
+        asked = {"discrimination": float(discrimination), "alpha": 0.1, "min_mtbf": 1}
         plan = relplan.mtbf(**asked)
         printed = re.search(r"total time of ([\d.]+),", str(plan))[1]
         assert relplan.mtbf(**asked, k=plan.k, time=float(printed)).status == "ok"

@@ -158,3 +158,14 @@ def test_quoted_cells_split_at_once_are_those_read_row_by_row(separator, written
         with monkeypatch.context() as patch:
             patch.setattr(delimited, "_even_table", lambda *_: None)
             assert at_once.equals(relplan.solve("fixed", path))
+
+
+def test_a_time_with_no_life_passes_through_with_a_warning(cli, written):
+    done = cli("solve fixed", written("r0,r1,time", ".98,.9,1730"))
+    assert (done.status, done.out.splitlines()[1].startswith("1730,0.98,0.9,1.0,")) == (0, True)
+    assert "time counts only beside a column life." in done.err
+
+
+def test_a_tally_whose_counts_happen_to_go_up_by_one_is_read(written):
+    rows = (f"50,{failures},{lots}" for lots, failures in enumerate((9, 6, 4, 3, 1, 0), 1))
+    assert "21 lots" in str(relplan.dispersion(written("n,failures,lots", *rows)))

@@ -188,7 +188,6 @@ def test_a_mistaken_column_flag_is_refused(flag, cause, cli, written):
         (("r0,r1,Test time (h),Life (years)", ".98,.9,500,2"), "different units"),
         (("r0,r1,Sample size,Qty tested", ".98,.9,50,60"), "2 columns for n"),
         (("Gut,Schlecht", ".98,.9"), "needs r0 or aql_percent(?s:.*)found are: 'Gut', 'Schlecht'"),
-        (("r0,r1,time", ".98,.9,500"), "time needs life"),
         (("r0,r1,Sample size", ".98,.9,80", ".98,.9,TBD"), "row 3: n must be"),
     ],
 )

@@ -16,6 +16,17 @@ from relplan._tables.problems import fault, refuse_rows
 _LEAST_LOTS = 3
 
 
+def _are_counts(contents: Contents) -> bool:
+    """Numbers that go up one by one are the lots' own.
+
+    A few small ones may do so by chance, and so may those of a tally, whose failures are in order.
+    """
+    if not contents.are_serial or (len(contents.numbers) < 6 and contents.numbers[0] < 10):
+        return True
+    steps = np.diff(failures.numbers if (failures := contents.under("failures")) else [0, 0])
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
 def _are_names(contents: Contents) -> bool:
     """Whether most numbers go up by one, as those of samples do even where some are left out."""
     steps = np.diff(contents.numbers)
@@ -71,6 +82,7 @@ _COLUMNS = (
         kind=int,
         default=1,
         senses=(
+            called("lots", when=_are_counts),
             called("batches", when=_do_not_rise),
             called("frequency, freq"),
             perhaps("count, weight, lot count"),

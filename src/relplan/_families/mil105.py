@@ -210,7 +210,7 @@ def _same_protection(row: Row) -> str:
 def _describe(row: Row) -> str:
     lines = [
         _procedure(row),
-        f"That is MIL-STD-105E, level {row['level']}, {row['severity']}: code letter {row['code']}.",
+        f"MIL-STD-105E, level {row['level']}, {row['severity']}: code letter {row['code']}.",
         f"Producer's risk {percent(row['producer_risk'])} at the AQL of "
         f"{number(row['aql_percent'])}%. A lot with {figure(row['ltpd_percent'], 3)}% failing "
         f"(the LTPD) still passes {stated_percent(row['beta'])} of the time.",

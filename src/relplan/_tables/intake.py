@@ -130,6 +130,11 @@ def _left_unread(
             f"These columns are replaced by results of the same name: {', '.join(replaced)}."
         )
     unread = {each.heading: values for each, values in found if each.is_unread}
+    warnings += [
+        f"{each.name} counts only beside a column {each.needs[0]}."
+        for each in columns
+        if each.restates and each.name in unread and not inputs.keys() >= {*each.needs}
+    ]
     return [*warnings, *filter(None, [notes.unread_warning(unread, inputs, columns)])]
 
 
