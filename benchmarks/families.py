@@ -57,6 +57,14 @@ def blife(fraction, life, time, shape, k, confidence, **_):
     return {"n": least_n(lambda n: cdf(k, n, p, 0), k, 1 - confidence)}
 
 
+def success(reliability, confidence, k, dispersion, **_):
+    return {"n": least_n(lambda n: cdf(k, n, 1 - reliability, dispersion), k, 1 - confidence)}
+
+
+def rate(fit, confidence, time, k, **_):
+    return {"n": math.ceil(stats.chi2.ppf(confidence, 2 * k + 2) / 2 * 1e9 / fit / time)}
+
+
 def group(group_size, mean_ratio, time_ratio, shape, alpha, beta, max_n, **_):
     mean = math.gamma(1 + 1 / shape)
     p0, p1 = (stats.weibull_min.cdf(mean * time_ratio / ratio, shape) for ratio in (mean_ratio, 1))
@@ -77,7 +85,13 @@ def mtbf(discrimination, alpha, beta, **_):
 
 RISKS = {"alpha": span(0.03, 0.2, 10), "beta": span(0.05, 0.2, 10)}
 TWO_POINTS = {"shape": span(1, 3, 10), "r0": span(0.98, 0.995, 10), "r1": span(0.88, 0.92, 10)}
+ONE_POINT = {"k": range(5), "confidence": span(0.6, 0.99, 20)}
 GRIDS = {
+    "success": (
+        success,
+        {"dispersion": [0, 0.001], "reliability": span(0.8, 0.995, 5000), **ONE_POINT},
+    ),
+    "rate": (rate, {"fit": span(100, 10_000, 400), "time": span(500, 3000, 25), **ONE_POINT}),
     "fixed": (
         fixed,
         {**TWO_POINTS, "time_ratio": span(0.8, 1.2, 5), "dispersion": [0, 0.001], **RISKS},
@@ -93,8 +107,7 @@ GRIDS = {
             "fraction": span(0.005, 0.2, 40),
             "life": 1,
             "time": span(0.5, 3, 25),
-            "k": range(5),
-            "confidence": span(0.6, 0.99, 20),
+            **ONE_POINT,
         },
     ),
     "group": (
@@ -125,6 +138,15 @@ GRIDS = {
             "fraction": 0.1,
         },
     ),
+    "mil105": (
+        None,
+        {
+            "dispersion": span(0, 0.01, 10),
+            "severity": ["normal", "tightened"],
+            "aql_percent": [0.1, 0.25, 0.65, 1.0, 1.5, 2.5, 4.0, 6.5, 10.0, 0.4],
+            "lot_size": range(100, 500_001, 100),
+        },
+    ),
     "sequential": (None, {"discrimination": span(1.5, 4, 50), **RISKS}),
 }
 
@@ -133,7 +155,7 @@ def rows():
     for family, (loop, axes) in GRIDS.items():
         grid = relplan.Grid(family, axes)
         seconds, plans = fastest(lambda grid=grid: relplan.table(grid), repeats=2)
-        rate, comparison = len(grid) / seconds, ("none", "", "")
+        speed, comparison = len(grid) / seconds, ("none", "", "")
         if loop:
             sample = plans.sample(8 if family == "optimal" else 100, seed=0).to_dicts()
             seconds, answers = fastest(
@@ -144,5 +166,5 @@ def rows():
                 for answer, row in zip(answers, sample, strict=True)
             )
             slow = len(sample) / seconds
-            comparison = f"{slow:,.0f}", f"{rate / slow:,.0f}x", f"{wrong} of {len(sample)}"
-        yield f"`{family}`", f"{len(grid):,}", f"{rate:,.0f}", *comparison
+            comparison = f"{slow:,.0f}", f"{speed / slow:,.0f}x", f"{wrong} of {len(sample)}"
+        yield f"`{family}`", f"{len(grid):,}", f"{speed:,.0f}", *comparison

@@ -14,7 +14,17 @@ from importlib.metadata import version
 from pathlib import Path
 
 # Imported by name, since the race's child processes import this file before they choose a relplan.
-SECTIONS = ("race", "wide", "targets", "cliffs", "families", "peers", "proofs", "scale")
+SECTIONS = (
+    "race",
+    "wide",
+    "targets",
+    "cliffs",
+    "families",
+    "one_point",
+    "peers",
+    "proofs",
+    "scale",
+)
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 
 

@@ -62,3 +62,10 @@ def test_every_link_leads_somewhere(page):
 def test_the_manual_names_every_public_name():
     reference = (ROOT / "docs" / "python.md").read_text()
     assert [name for name in relplan.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+def test_every_command_in_the_readmes_table_of_questions_works(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    commands = re.findall(r"\| `relplan (.*?)` \|", (ROOT / "README.md").read_text())
+    failed = [command for command in commands if cli(command).status]
+    assert (len(commands) > 10, failed) == (True, ["audit fixed docs/examples/supplier.csv"])

@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import subprocess
 import sys
 
@@ -88,3 +89,8 @@ def test_a_terminal_gets_an_aligned_table(catalog):
 def test_every_public_name_exists_and_is_documented():
     for name in set(relplan.__all__) - {"__version__"}:
         assert getattr(relplan, name).__doc__, name
+
+
+def test_the_help_lists_every_command_once_under_a_question(cli):
+    listed = re.findall(r"^  (\w+)  ", cli("--help").out, re.MULTILINE)
+    assert sorted(listed) == sorted(_parser()._subparsers._group_actions[0].choices)

@@ -21,10 +21,11 @@ def _are_counts(contents: Contents) -> bool:
 
     A few small ones may do so by chance, and so may those of a tally, whose failures are in order.
     """
-    if not contents.are_serial or (len(contents.numbers) < 6 and contents.numbers[0] < 10):
+    if not contents.are_serial:
         return True
     steps = np.diff(failures.numbers if (failures := contents.under("failures")) else [0, 0])
-    return bool((steps > 0).all() or (steps < 0).all())
+    is_tally = bool((steps > 0).all() or (steps < 0).all())
+    return contents.numbers[0] < 10 and (len(contents.numbers) < 6 or is_tally)
 
 
 def _are_names(contents: Contents) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from relplan._cli import catalogs, families, files, kernels, plans, reports
 from relplan._cli.console import note
+from relplan._cli.overview import overview
 from relplan._cli.parsing import parsed
 from relplan._model.errors import InputError, NoPlanError
 from relplan._version import __version__
@@ -20,14 +21,17 @@ _MODULES = (families, plans, catalogs, files, reports, kernels)
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="relplan",
-        description="Exact reliability test plans: how many units, for how long, and how many "
-        "failures to allow. Leave a plan quantity out and it is solved for.",
-        epilog="Run `relplan COMMAND --help` for a command's flags. Exit status: 0 done; "
-        "1 no plan, no match or a failed check; 2 bad input.",
+        usage="relplan COMMAND [FLAGS]",
+        description=overview(),
+        epilog="Run `relplan COMMAND --help` for a command's flags.\n"
+        "Exit status: 0 done; 1 no plan, no match or a failed check; 2 bad input.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"relplan {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        prog="relplan", metavar="COMMAND", required=True, help=argparse.SUPPRESS
+    )
     for module in _MODULES:
         module.register(commands)
     return parser
@@ -42,7 +46,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         logger.setLevel(logging.INFO)
         logger.addHandler(notices)
     try:
-        options = parsed(_parser(), sys.argv[1:] if arguments is None else arguments)
+        options = parsed(
+            _parser(), (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+        )
         status: int = options.run(options)
         sys.stdout.flush()
         return status
