@@ -108,13 +108,18 @@ def fixed(
     return solve_one(FixedPlan, locals())
 
 
-def _describe(row: Row) -> str:
+def how_long(row: Row) -> str:
+    """What follows "for" in a procedure."""
     ratio = row["time_ratio"]
     duration = "the specified life" if ratio == 1 else f"{number(ratio)} times the specified life"
     if row["time"] is not None:
         duration = f"a time of {number(row['time'])} ({figure(ratio)} times the specified life)"
+    return duration + in_chamber(row)
+
+
+def _describe(row: Row) -> str:
     procedure = (
-        f"Test {count(row['n'], 'unit')} for {duration}{in_chamber(row)}. "
+        f"Test {count(row['n'], 'unit')} for {how_long(row)}. "
         f"Accept the lot if {pass_rule(row['k'])}."
     )
     return "\n".join([procedure, *two_point.risk_lines(row)])

@@ -71,7 +71,7 @@ def check_counts(claims: Claims) -> None:
         planned.refute(planned.rows.status != OK, "status is {status}, but no plan was given")
         _check_k(planned)
         _check_none_smaller(claims.where(~infeasible))
-        _check_overlap(claims.planless)
+        check_overlap(claims.planless)
 
 
 def _most(rows: Block) -> Floats:
@@ -114,7 +114,7 @@ def _check_none_smaller(claims: Claims) -> None:
     claims.require(n, n == 0, "(n, k) = ({size}, {allowed}) keeps both risks", size=n, allowed=k)
 
 
-def _check_overlap(claims: Claims) -> None:
+def check_overlap(claims: Claims) -> None:
     """`infeasible` is claimed if, and only if, no sample at all would do."""
     rows = claims.rows
     (good, bad), claimed = both_lots(rows), rows.status == INFEASIBLE
