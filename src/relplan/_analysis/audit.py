@@ -30,7 +30,7 @@ from relplan._tables.series import encoded_series, frame_of, series
 from relplan._tables.solve import read_requirements, solve_table
 
 VERDICT = Column(
-    "verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe")
+    "verdict", "", role=Role.RESULT, kind=str, choices=("optimal", "wasteful", "unsafe", "safe")
 )
 
 
@@ -47,7 +47,7 @@ def audit(
     `rows` and `columns` are as for `solve`. A plan is `unsafe` if it breaks a risk, `wasteful` if
     a smaller or cheaper one keeps both, and otherwise `optimal`. `slack` forgives the rounding of
     a printed time: the plan is judged at the kindest time within that share of it. A row with no
-    plan at all gets no verdict.
+    plan at all gets no verdict. A `double` plan with no best to compare it with is only `safe`.
     """
     declared = family_named(family)
     return audit_table(declared, read_plans(declared, rows, columns), slack, progress)
@@ -119,6 +119,8 @@ def audit_table(
         plans = block.replace(effort=effort, least_effort=best[terms.effort])
         wasteful[wasteful.copy()] = ~_only_rounded(declared, plans.take(wasteful), slack)
     verdict = np.where(blank, np.nan, np.where(safe, wasteful, 2.0))
+    if terms.may_lack_best:
+        verdict = np.where(safe & ~blank & (best["status"] != OK), 3.0, verdict)
     added = [
         series(declared.columns[name], best[name], block.dims).alias(alias)
         for alias, name in _best_names(terms).items()

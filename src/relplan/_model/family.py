@@ -59,6 +59,8 @@ class Audit:
     """The column that a printed table has rounded."""
     restated: tuple[tuple[str, str], ...] = ()
     """Pairs of a column that must not bind another plan, and the input that makes it so."""
+    may_lack_best: bool = False
+    """Whether a plan can be judged safe where the best cannot be sought. It is then only `safe`."""
 
 
 @dataclass(frozen=True)
