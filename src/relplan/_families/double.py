@@ -1,0 +1,348 @@
+"""The test in two stages that expects to use the fewest units on a good lot."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relplan._engine.encoding import row_block
+from relplan._engine.plan import Plan, solve_one
+from relplan._families import fixed
+from relplan._families.parts import columns, restated, rules, stages, two_point
+from relplan._families.parts.phrases import count, pass_rule, percent
+from relplan._families.parts.stages import MOST_FIXED_K, MOST_FIXED_N, PARTS
+from relplan._model.block import Block, Floats, Mask
+from relplan._model.columns import Column, Role
+from relplan._model.family import Audit, Curve, Family, Row, Rule, column
+from relplan._model.figures import figure, number
+from relplan._model.senses import Contents, Sense, called, perhaps
+from relplan._model.status import OK, TIE
+from relplan._recheck.double import check_double
+
+_MOST_OPEN = 100_000  # counts of failures that lead to the second stage of a given plan
+_WHOLE_PLAN = "all of n1, accept1, reject1, n and k"
+
+
+def _part(name: str, help: str, least: int, label: str, *senses: Sense) -> Column:
+    return Column(name, help, f"[{least}, 1e8]", Role.SOLVABLE, int, senses=senses, label=label)
+
+
+def _are_counts(contents: Contents) -> bool:
+    return bool(contents.numbers) and contents.are_whole and 0 <= min(contents.numbers) < 50
+
+
+# Textbooks write r1 for reject1, and Simon for accept1. So over counts, the user is asked.
+_R1_COUNT = perhaps("r1", unless=lambda contents: not _are_counts(contents))
+_R1 = replace(
+    columns.R1,
+    help="Rejectable reliability; a first rejection number is reject1",
+    senses=(*columns.R1.senses, called("r1", lambda c: not _are_counts(c), unless=_are_counts)),
+)
+# The standards' n2 is the second sample alone, and so is no heading for n. Their Ac2 counts both.
+_N1 = _part(
+    "n1",
+    "Units in the first stage",
+    1,
+    "First sample",
+    called("n 1, first sample, first sample size, 1st sample, 1st sample size, stage 1 units"),
+    called("sample size 1, first stage units, stage 1 sample size, first stage sample size"),
+)
+_ACCEPT1 = _part(
+    "accept1",
+    "Most failures with which the first stage accepts",
+    0,
+    "Accept at once up to",
+    called("ac1, ac 1, a1, c1, k1, accept 1, acceptance number 1, first acceptance number"),
+    _R1_COUNT,
+)
+_REJECT1 = _part(
+    "reject1",
+    "Fewest failures with which the first stage rejects; above n1, it never does",
+    1,
+    "Reject at once from",
+    called("re1, re 1, reject 1, rejection number 1, first rejection number"),
+    _R1_COUNT,
+)
+_N = _part(
+    "n",
+    "Units in both stages together, n1 + n2",
+    1,
+    "Units in all",
+    called("total sample, total sample size, total units, total n, cumulative sample size"),
+    called("combined sample size"),
+    perhaps(columns.UNITS_TESTED.headings),
+)
+_K = _part(
+    "k",
+    "Most failures, in both stages together, with which the test passes",
+    0,
+    "Failures allowed in all",
+    called("ac2, ac 2, a2, c2, k2, accept2, accept 2, acceptance number 2"),
+    called("second acceptance number"),
+    perhaps("ac, c, acceptance number, allowed failures"),
+)
+_STRETCH = Column(
+    "stretch",
+    "Most units in both stages, as a multiple of the fixed plan's",
+    "[1, 1e8]",
+    default=2.0,
+    unit="times the fixed plan's units",
+)
+
+
+def _expected(name: str, lot: str) -> Column:
+    return columns.result(
+        f"expected_n_{name}",
+        f"Mean units tested on {lot} lot",
+        label=f"Units expected, {name} lot",
+    )
+
+
+@dataclass(frozen=True)
+class DoublePlan(Plan):
+    """Test `n1` units. Accept with at most `accept1` failures, and reject with `reject1` or more.
+
+    Otherwise test more of the same lot, to `n` in all, and accept with at most `k` in all.
+    """
+
+    family = "double"
+    r0: float | None = column(columns.R0, role=Role.OPTIONAL)
+    r1: float = column(_R1)
+    aql_percent: float | None = column(columns.AQL)
+    ltpd_percent: float | None = column(columns.LTPD)
+    time_ratio: float = column(fixed.FAMILY.columns["time_ratio"])
+    time: float | None = column(fixed.FAMILY.columns["time"])
+    life: float | None = column(fixed.FAMILY.columns["life"])
+    acceleration: float = column(columns.ACCELERATION)
+    dist: str = column(columns.DIST)
+    shape: float = column(columns.SHAPE)
+    dispersion: float = column(columns.DISPERSION)
+    alpha: float = column(columns.ALPHA)
+    beta: float = column(columns.BETA)
+    max_n: int = column(columns.MAX_N)
+    stretch: float = column(_STRETCH)
+    n1: int = column(_N1)
+    accept1: int = column(_ACCEPT1)
+    reject1: int = column(_REJECT1)
+    n: int = column(_N)
+    k: int = column(_K)
+    producer_risk: float | None = column(columns.PRODUCER_RISK)
+    consumer_risk: float = column(columns.CONSUMER_RISK)
+    expected_n_good: float | None = column(_expected("good", "an acceptable"))
+    expected_n_bad: float = column(_expected("bad", "a rejectable"))
+    fixed_n: int | None = column(
+        columns.result(
+            "fixed_n", "Units of the fixed plan with these risks", int, label="Units in one stage"
+        )
+    )
+    status: str = column(columns.STATUS)
+
+
+def double(
+    *,
+    r0: float | None = None,
+    r1: float | None = None,
+    aql_percent: float | None = None,
+    ltpd_percent: float | None = None,
+    time_ratio: float | None = None,
+    time: float | None = None,
+    life: float | None = None,
+    acceleration: float | None = None,
+    dist: str = "weibull",
+    shape: float | None = None,
+    dispersion: float = 0.0,
+    alpha: float = 0.05,
+    beta: float = 0.1,
+    max_n: int = 10**6,
+    stretch: float = 2.0,
+    n1: int | None = None,
+    accept1: int | None = None,
+    reject1: int | None = None,
+    n: int | None = None,
+    k: int | None = None,
+) -> DoublePlan:
+    """The two-stage plan that keeps both risks with the fewest units expected at `r0`.
+
+    The requirement is stated as for `fixed`. Give all five parts of a plan to have it evaluated,
+    for which `r0` may be left out; or give `reject1` alone. `relplan double --help` explains each
+    argument. Raises NoPlanError or InputError.
+    """
+    return solve_one(DoublePlan, locals())
+
+
+def expected_units(block: Block, reliability: Floats) -> Floats:
+    return stages.outcomes(block, reliability, of_failing=False).expected_n
+
+
+def _has_second_stage(row: Row) -> bool:
+    return bool(row["n"] > row["n1"] and row["reject1"] > row["accept1"] + 1)
+
+
+def _procedure(row: Row) -> list[str]:
+    n1, low, reject, n, k = (row[name] for name in PARTS)
+    first = f"Test {count(n1, 'unit')} for {fixed.how_long(row)}. Accept the lot if"
+    if not _has_second_stage(row):
+        return [f"{first} {pass_rule(min(k, reject - 1))}. There is no second stage."]
+    early = f", and reject it if {reject:,} or more fail" if reject <= n1 else ""
+    return [
+        f"{first} {pass_rule(low)}{early}.",
+        f"Otherwise test {n - n1:,} more from the same lot in the same way, and accept it if "
+        f"{pass_rule(k)} among all {n:,}.",
+    ]
+
+
+def _risk_lines(row: Row) -> list[str]:
+    if row["r0"] is not None:
+        return two_point.risk_lines(row)
+    _, consumer, law = two_point.risk_lines({**row, "r0": row["r1"], "producer_risk": 0.0})
+    return [consumer, "The producer's risk is not known without r0.", law]
+
+
+def _second_chance(row: Row) -> list[str]:
+    """Names the mistake, if a sound single test was spoilt by adding units after a failure."""
+    if row["consumer_risk"] <= row["beta"] * TIE:
+        return []
+    alone = row_block(FAMILY, row, n=row["n1"], k=row["accept1"])
+    risk = stages.outcomes(alone, alone.r1, of_failing=False).risk.item()
+    if risk > row["beta"] * TIE:
+        return []
+    return [
+        f"The first stage alone has a consumer's risk of {percent(risk)}. Adding units after a "
+        "failure gives a bad lot a second chance, so both stages must be planned together."
+    ]
+
+
+def _units_lines(row: Row) -> list[str]:
+    single = "" if row["fixed_n"] is None else f" A fixed plan takes {row['fixed_n']:,}."
+    if not _has_second_stage(row):
+        return [single.strip()] if single and row["fixed_n"] != row["n1"] else []
+    bad = figure(row["expected_n_bad"], 3)
+    units = f"{bad} units on average on a rejectable lot"
+    if row["r0"] is not None:
+        good = figure(row["expected_n_good"], 3)
+        units = f"{good} units on average on an acceptable lot, and {bad} on a rejectable one"
+    lot, name = ("rejectable", "bad") if row["r0"] is None else ("acceptable", "good")
+    share = (row[f"expected_n_{name}"] - row["n1"]) / (row["n"] - row["n1"])
+    often = "under 0.1%" if share < 0.001 else percent(share)
+    return [
+        f"The test takes {units}.{single}",
+        f"A second stage doubles the calendar time, and {often} of {lot} lots need it.",
+    ]
+
+
+def _describe(row: Row) -> str:
+    *risks, law = _risk_lines(row)
+    return "\n".join([*_procedure(row), *risks, *_second_chance(row), *_units_lines(row), law])
+
+
+def _explain(row: Row) -> str:
+    if row["status"] == "infeasible":
+        return f"{fixed.explain(row)} A second stage from the same lot cannot help."
+    points = f"r0={number(row['r0'])} from r1={number(row['r1'])}"
+    advice = "Move r0 and r1 apart, allow more risk, or test for longer"
+    with np.errstate(all="ignore"):
+        single = {k: each.item() for k, each in stages.fixed_plan(row_block(FAMILY, row)).items()}
+    if single["status"] != OK:
+        return f"No fixed plan of up to {columns.MOST_N:,} units separates {points}. {advice}."
+    n, k = int(single["n"]), int(single["k"])
+    if n > MOST_FIXED_N or k > MOST_FIXED_K:
+        return (
+            f"The fixed plan that separates {points} has {n:,} units and k={k:,}. The search for "
+            f"two stages is made only up to {MOST_FIXED_N:,} units and k={MOST_FIXED_K}, since it "
+            f"would take too long. {advice}; or use `relplan fixed`."
+        )
+    return (
+        f"No plan of up to max_n={row['max_n']} units, in one stage or two, separates {points}. "
+        f"One stage takes {n:,}: raise max_n, test for longer, or allow more risk."
+    )
+
+
+def _is_whole(b: Block) -> Mask:
+    return b.has("n1") & b.has("accept1") & b.has("reject1") & b.has("n") & b.has("k")
+
+
+def _risk_points(row: Row) -> list[tuple[float, float]]:
+    return [point for point in two_point.risk_points(row) if point[0] is not None]
+
+
+FAMILY = Family(
+    name="double",
+    summary="a test in two stages, with the fewest units expected of a good lot",
+    source="Double sampling, after Dodge and Romig, with Simon's criterion and exact risks",
+    assumptions=(
+        "The lifetime law and its shape are known; only the scale differs between lots.",
+        "Both samples are drawn at random from the same large lot, and tested in the same way.",
+        "A lot's chance of failing in the test follows a beta law with the stated dispersion.",
+    ),
+    plan=DoublePlan,
+    solve=stages.solve,
+    describe=_describe,
+    explain=_explain,
+    recheck=check_double,
+    example={"r0": 0.98, "r1": 0.9, "dispersion": 0.004},
+    starter={
+        "r0": "[0.98, 0.99]",
+        "r1": "[0.85, 0.90]",
+        "beta": "[0.05, 0.10]",
+        "dispersion": "{ start = 0.0, stop = 0.006, step = 0.002 }",
+    },
+    headline=PARTS,
+    rows=("r0", "r1"),
+    across=("dispersion",),
+    audit=Audit(PARTS, effort="expected_n_good", may_lack_best=True),
+    rules=(
+        restated.AQL.rule,
+        restated.LTPD.rule,
+        *(rule for rule in fixed.FAMILY.rules if rule.about == "time"),
+        Rule(
+            lambda b: (b.has("n1") | b.has("accept1") | b.has("n") | b.has("k")) & ~_is_whole(b),
+            f"Give {_WHOLE_PLAN} to evaluate a plan, or leave them out to have it designed. "
+            "Only reject1 may be given alone.",
+            in_tables="refuse",
+        ),
+        Rule(
+            lambda b: ~b.has("r0") & ~b.has("n"),
+            "The plan needs r0 or aql_percent: the acceptable reliability. Without it, give "
+            f"{_WHOLE_PLAN} to have a plan's consumer's risk evaluated.",
+            in_tables="refuse",
+        ),
+        replace(rules.R0_ABOVE_R1, in_tables="skip"),
+        Rule(
+            lambda b: b.n1 > b.n,
+            "n ({n}) counts the units of both stages, so it cannot be below n1 ({n1}).",
+            about="n",
+        ),
+        Rule(
+            lambda b: b.accept1 >= b.reject1,
+            "accept1 ({accept1}) must be below reject1 ({reject1}), or the first stage would both "
+            "accept and reject.",
+            about="n",
+        ),
+        Rule(
+            lambda b: b.accept1 >= b.n1,
+            "accept1 ({accept1}) must be below n1 ({n1}), or every lot would pass.",
+            about="n",
+        ),
+        Rule(
+            lambda b: b.accept1 > b.k,
+            "k ({k}) counts both stages' failures, so it cannot be below accept1 ({accept1}).",
+            about="n",
+        ),
+        replace(
+            rules.K_BELOW_N,
+            message="k ({k}) must be below n ({n}), or the second stage would pass every lot.",
+        ),
+        Rule(
+            lambda b: np.minimum(np.minimum(b.reject1, b.k), b.n1) - b.accept1 > _MOST_OPEN,
+            f"reject1 ({{reject1}}) can be at most {_MOST_OPEN:,} above accept1 ({{accept1}}).",
+            about="n",
+        ),
+        *rules.LAW_RULES,
+    ),
+    implied=fixed.FAMILY.implied,
+    curve=Curve(
+        two_point.RELIABILITY,
+        lambda block, reliability: stages.outcomes(block, reliability, of_failing=False).risk,
+        _risk_points,
+    ),
+    can_be_slow=True,
+)
