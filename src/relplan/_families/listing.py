@@ -3,6 +3,7 @@
 # isort: off
 from relplan._families.fixed import FixedPlan as FixedPlan, fixed as fixed
 from relplan._families.optimal import OptimalPlan as OptimalPlan, optimal as optimal
+from relplan._families.double import DoublePlan as DoublePlan, double as double
 from relplan._families.blife import BLifePlan as BLifePlan, blife as blife
 from relplan._families.group import GroupPlan as GroupPlan, group as group
 from relplan._families.mtbf import MtbfPlan as MtbfPlan, mtbf as mtbf
