@@ -179,7 +179,7 @@ def _has_second_stage(row: Row) -> bool:
 
 def _procedure(row: Row) -> list[str]:
     n1, low, reject, n, k = (row[name] for name in PARTS)
-    first = f"Test {count(n1, 'unit')} for {fixed.how_long(row)}. Accept the lot if"
+    first = f"Test {count(n1, 'unit')}{fixed.how_long(row)}. Accept the lot if"
     if not _has_second_stage(row):
         return [f"{first} {pass_rule(min(k, reject - 1))}. There is no second stage."]
     early = f", and reject it if {reject:,} or more fail" if reject <= n1 else ""
@@ -338,6 +338,7 @@ FAMILY = Family(
         ),
         *rules.LAW_RULES,
     ),
+    slips=fixed.FAMILY.slips,
     implied=fixed.FAMILY.implied,
     curve=Curve(
         two_point.RELIABILITY,
