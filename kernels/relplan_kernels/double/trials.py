@@ -105,7 +105,7 @@ def keeps(question: Question, plan: Stages, of_good: bool) -> bool:
             passing += ways * (tables[lot + _FAILED + t] * tables[lot + _LEFT + n - t])
             t -= 1
         passing = passing * tables[lot + _OVER_ALL + n] + _first_stage(tables, lot, n1, -1, low)
-        found = 1.0 - passing if of_good else passing
+        found: float = 1.0 - passing if of_good else passing
         if abs(found - limit) > _BLUR * passing + 1e-15 * found + _UNDERFLOW:
             return found < limit
     return risk(plan, question.good if of_good else question.bad, of_good) <= limit

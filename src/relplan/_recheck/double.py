@@ -25,7 +25,7 @@ def check_double(claims: Claims) -> None:
     _check_form(planned)
     planned = planned.where(~np.isin(planned.places, list(claims.findings.wrong)))
     _check_results(planned, has_r0)
-    if has_r0:
+    if has_r0 and planned.places.size:
         _check_fixed_n(planned)
     if "n" in claims.given:
         planless.refute(True, "status is {status}, but a plan was given")
