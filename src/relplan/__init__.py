@@ -48,6 +48,7 @@ if TYPE_CHECKING:
         plot_tradeoff as plot_tradeoff,
         plot_weibull as plot_weibull,
     )
+    from relplan._reports.stage_plots import plot_expected_units as plot_expected_units
     from relplan._tables.solve import solve as solve
 else:
     from relplan._lazy import on_first_use
