@@ -141,6 +141,8 @@ def test_the_other_ways_to_say_it_give_the_same_plan():
         aql_percent=2, ltpd_percent=10, shape=2, time=200, life=1000, acceleration=4
     )
     assert (parts(same), same.consumer_risk) == (parts(plan), close(plan.consumer_risk))
+    with pytest.raises(relplan.InputError, match="time needs life"):
+        relplan.double(**USUAL, time=200)
 
 
 def test_adding_units_after_a_failure_is_caught_without_r0():
@@ -196,7 +198,6 @@ def test_a_contradictory_plan_is_an_error_alone_and_invalid_in_a_list(change, wo
         (USUAL | {"n": 80}, "Only reject1 may be given alone"),
         (USUAL | {"n1": 30, "reject1": 3}, "Only reject1 may be given alone"),
         ({"r1": 0.9}, "needs r0"),
-        (USUAL | {"time": 5}, "time needs life"),
     ],
 )
 def test_an_incomplete_request_is_refused(asked, words):

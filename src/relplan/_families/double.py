@@ -267,7 +267,7 @@ def _risk_points(row: Row) -> list[tuple[float, float]]:
 FAMILY = Family(
     name="double",
     summary="a test in two stages, with the fewest units expected of a good lot",
-    source="Double sampling with exact risks, by the criterion of Simon's optimal two-stage designs",
+    source="Double sampling with exact risks, by the criterion of Simon's optimal designs",
     assumptions=(
         "The lifetime law and its shape are known; only the scale differs between lots.",
         "Both samples are drawn at random from the same large lot, and tested in the same way.",
