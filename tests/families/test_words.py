@@ -51,7 +51,7 @@ def test_a_notebook_shows_the_words(family):
         ("blife --fraction 0.9 --life 1 --time 1 --confidence 0.9", "give it as reliability"),
         ("fixed --r0 0.98 --r1 0.9 --acceleration 77.6 --time-ratio 1", ""),
         ("fixed --r0 0.98 --r1 0.9 --acceleration 77.6 --time 10 --life 1000", ""),
-        ("fixed --r0 0.4,0.9 --r1 0.1", ""),
+        ("fixed --r0 0.2,0.9 --r1 0.1", ""),
         ("blife --mean-life 1 --shape 0.3 --time 1 --confidence 0.9", ""),
     ],
 )

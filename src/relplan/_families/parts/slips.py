@@ -19,7 +19,7 @@ def _as_quality_levels(row: Row) -> str:
 
 FAILED_SHARES = Slip(
     "r0",
-    lambda b: b.r0 < 0.5,
+    lambda b: b.r0 <= 0.25,
     lambda row: (
         f"r0={number(row['r0'])} makes a lot acceptable in which {stated_percent(1 - row['r0'])} "
         f"of units fail: r0 and r1 are the shares that survive. {_as_quality_levels(row)}"
