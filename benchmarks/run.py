@@ -21,6 +21,7 @@ SECTIONS = (
     "cliffs",
     "families",
     "one_point",
+    "double",
     "peers",
     "proofs",
     "scale",

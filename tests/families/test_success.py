@@ -180,3 +180,9 @@ def test_a_list_in_the_words_of_the_trade(written):
     assert (
         oracle.pmf(0, n // 3, 0.01, 0.005) ** 3 <= 0.1 < oracle.pmf(0, n // 3 - 1, 0.01, 0.005) ** 3
     )
+
+
+def test_a_prior_reads_a_confidence_near_one_as_typed():
+    plan = relplan.success(n=12, confidence=0.999999999697218, prior_a=0, prior_b=0.004)
+    assert plan.status == "ok"
+    assert oracle.beta_cdf(plan.reliability, 12, 0.004) == close(3.02782e-10)

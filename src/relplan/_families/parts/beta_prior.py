@@ -33,8 +33,8 @@ def confidence(b: Block) -> Floats:
 
 
 def reliability(b: Block) -> Floats:
-    lower: Floats = scipy.special.betainccinv(*_posterior(b), b.confidence)
-    return lower
+    usual = scipy.special.betaincinv(*_posterior(b), one_minus(b.confidence))
+    return np.where(b.confidence > 0.5, usual, scipy.special.betainccinv(*_posterior(b), b.confidence))
 
 
 def least_n(b: Block) -> Floats:
