@@ -131,3 +131,22 @@ def test_total_hours_are_not_read_as_each_units(written):
     assert alone.select("n", "time").row(0) == (1, 231_000)
     beside = written("Sample size,Hours,Device hours,CL,Failures", "231,1000,231000,60%,0")
     assert relplan.solve("rate", beside)["mtbf"].item() == close(alone["mtbf"].item())
+
+
+def test_a_qualification_report_is_read_with_its_failures(written):
+    file = written("Device,SS,Hrs,AF,CL,# Fail", "A1,231,1000,77.6,60%,2")
+    assert relplan.solve("rate", file).select("n", "k").row(0) == (231, 2)
+
+
+def test_an_unread_column_gets_a_warning_if_n_or_k_stands_in(cli, written):
+    done = cli(
+        "solve rate", written("Stück,time,acceleration,confidence,Ausfälle", "231,1000,77,0.6,2")
+    )
+    assert "these defaults were used: n=1, k=0." in done.err
+
+
+def test_a_fit_is_not_set_against_days(cli, written):
+    refused = cli("solve rate", written("FIT,Test time (days),Confidence", "5,100,90%"))
+    assert (refused.status, "'FIT' in hours" in refused.err) == (2, True)
+    shown = cli("solve rate", written("Test time (days),Confidence", "100,90%"))
+    assert "fit is per 10^9 days" in shown.err

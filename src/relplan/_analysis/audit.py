@@ -76,7 +76,7 @@ def read_plans(family: Family, rows: Any, choices: object) -> Table:
 def _assumed(family: Family, table: Table) -> dict[str, pl.Series]:
     """A plan that does not say how many failures it allows is judged as allowing none."""
     filled = {}
-    for name, value in _terms(family).assumed:
+    for name, value in ((c.name, c.usual) for c in family.inputs.values() if c.usual is not None):
         stated = table.inputs.get(name, pl.Series(name, [None] * table.height, dtype=pl.Int64))
         if stated.has_nulls():
             filled[name] = stated.fill_null(value)

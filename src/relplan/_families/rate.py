@@ -52,6 +52,7 @@ _FIT = Column(
     rounds="up",
     in_place_of=("mtbf",),
     label="FIT",
+    per_hour=True,
     senses=(
         called("fits, fit rate, fit goal, max fit, failure rate fit, failures in time"),
         perhaps("failure rate, lambda"),
@@ -104,7 +105,8 @@ class RatePlan(Plan):
     n: int = column(
         columns.N,
         help="Units on test; 1 if another quantity but k is left out",
-        senses=(*columns.N.senses, called("devices, devices tested, systems")),
+        usual=1,
+        senses=(*columns.N.senses, called("devices, devices tested, systems, ss"), perhaps("qty")),
     )
     time: float = column(_TIME)
     k: int = column(columns.FAILURES_OR_NONE)
@@ -245,7 +247,7 @@ FAMILY = Family(
     headline=("n", "time", "k", "mtbf", "fit", "confidence"),
     rows=("mtbf", "n", "time", "k"),
     across=("confidence",),
-    audit=Audit(("time",), effort="time", time="time", assumed=(("k", 0), ("n", 1))),
+    audit=Audit(("time",), effort="time", time="time"),
     rules=(
         Rule(
             rules.fewer_than(2, "mtbf", "confidence", "time"),

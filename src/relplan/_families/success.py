@@ -76,7 +76,7 @@ class SuccessPlan(Plan):
         _prior("prior_b", "b, like earlier failures", "[1e-6, 1e9]", "prior beta, beta0")
     )
     max_n: int = column(columns.MAX_N)
-    n: int = column(columns.N)
+    n: int = column(columns.N, senses=(*columns.N.senses, called("trials, ss")))
     k: int = column(columns.FAILURES_OR_NONE)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     status: str = column(columns.STATUS)
@@ -269,7 +269,7 @@ FAMILY = Family(
     headline=("n", "k", "reliability", "confidence"),
     rows=("n", "reliability"),
     across=("k", "confidence"),
-    audit=Audit(("n",), effort="n", assumed=(("k", 0),)),
+    audit=Audit(("n",), effort="n"),
     rules=(
         Rule(
             rules.fewer_than(2, "reliability", "confidence", "n"),

@@ -41,6 +41,8 @@ class Column:
     role: Role = Role.OPTIONAL
     kind: type = float
     default: Value | None = None
+    usual: int | None = None
+    """What a solvable count is if left out, unless it is the quantity to solve for."""
     choices: tuple[str, ...] = ()
     """The legal words of a text column. Empty means any text."""
     synonyms: tuple[tuple[str, str], ...] = ()
@@ -65,6 +67,8 @@ class Column:
     """Whether only its name as written here is a heading for it."""
     timed: bool = False
     """Whether it is in the user's own unit of time, or of use."""
+    per_hour: bool = False
+    """Whether it is a rate that takes the other times to be in hours."""
     usually_above: float = 0.0
     """A percentage that would come out below this was probably not meant as one."""
     caution: str = ""

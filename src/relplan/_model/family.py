@@ -75,8 +75,6 @@ class Audit:
     """The column that a printed table has rounded."""
     restated: tuple[tuple[str, str], ...] = ()
     """Pairs of a column that must not bind another plan, and the input that makes it so."""
-    assumed: tuple[tuple[str, int], ...] = ()
-    """Parts of a plan that have this value if left out, and are not solved for."""
     may_lack_best: bool = False
     """Whether a plan can be judged safe where the best cannot be sought. It is then only `safe`."""
 

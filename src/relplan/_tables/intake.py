@@ -122,7 +122,10 @@ def _left_unread(
     columns: Collection[Column],
 ) -> list[str]:
     found = list(zip(readings, cells.columns, strict=True))
-    warnings = list(notes.settings_warnings(cells.above, inputs, columns))
+    warnings = [
+        *notes.settings_warnings(cells.above, inputs, columns),
+        *notes.rate_warnings(readings, columns),
+    ]
     if any(is_solved(*each) for each in found):
         columns = [each for each in columns if not each.only_with]  # it shows all its defaults
     elif replaced := [each.heading for each in readings if each.column and not each.is_input]:

@@ -34,7 +34,9 @@ def confidence(b: Block) -> Floats:
 
 def reliability(b: Block) -> Floats:
     usual = scipy.special.betaincinv(*_posterior(b), one_minus(b.confidence))
-    return np.where(b.confidence > 0.5, usual, scipy.special.betainccinv(*_posterior(b), b.confidence))
+    return np.where(
+        b.confidence > 0.5, usual, scipy.special.betainccinv(*_posterior(b), b.confidence)
+    )
 
 
 def least_n(b: Block) -> Floats:

@@ -214,7 +214,16 @@ K = Column(
 FAILURES_SEEN = replace(K, senses=(*K.senses, called("failures, observed failures")))
 """k, in a family where the failures seen in a finished test are given as those allowed."""
 FAILURES_OR_NONE = replace(
-    FAILURES_SEEN, help="Failures allowed, or seen; 0 unless it is the only quantity left out"
+    FAILURES_SEEN,
+    help="Failures allowed, or seen; 0 unless it is the only quantity left out",
+    usual=0,
+    senses=(
+        *FAILURES_SEEN.senses,
+        called(
+            "fail, fails, failed, failure, units failed, failures seen, failures found, rejects, "
+            "rejected, rej, defectives, defective"
+        ),
+    ),
 )
 TIME = Column(
     "time",

@@ -74,10 +74,13 @@ def _rivals(inputs: Sequence[tuple[Reading, Column]]) -> Iterator[str]:
 
 
 def _mixed_units(inputs: Sequence[tuple[Reading, Column]]) -> Iterator[str]:
-    timed = [each for each, column in inputs if column.timed and parsed_heading(each.heading).unit]
-    units = {parsed_heading(each.heading).unit for each in timed}
-    if len(units) > 1 and any(each.by != "user" for each in timed):
-        found = (f"{each.heading!r} in {parsed_heading(each.heading).unit}" for each in timed)
+    units = {
+        each: "hours" if column.per_hour else parsed_heading(each.heading).unit
+        for each, column in inputs
+        if column.per_hour or (column.timed and parsed_heading(each.heading).unit)
+    }
+    if len({*units.values()}) > 1 and any(each.by != "user" for each in units):
+        found = (f"{each.heading!r} in {unit}" for each, unit in units.items())
         yield (
             f"The times are in different units: {', '.join(found)}. "
             "relplan converts none, so give them all in one."

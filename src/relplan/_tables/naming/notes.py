@@ -64,6 +64,13 @@ def unread_warning(
     )
 
 
+def rate_warnings(readings: Sequence[Reading], columns: Collection[Column]) -> Iterator[str]:
+    timed = (each for each in readings if each.column and each.is_input and each.column.timed)
+    for unit in {parsed_heading(each.heading).unit for each in timed} - {None, "hours"}:
+        for column in (each for each in columns if each.per_hour):
+            yield f"The times are in {unit}, so {column.name} is per 10^9 {unit}, and not hours."
+
+
 def settings_warnings(
     above: Sequence[tuple[int, Sequence[str]]],
     inputs: Mapping[str, pl.Series],
@@ -83,13 +90,15 @@ def settings_warnings(
 
 def _defaults_used(inputs: Mapping[str, pl.Series], columns: Collection[Column]) -> dict[str, str]:
     whole = settled(columns, [name for name, cells in inputs.items() if not cells.has_nulls()])
+    standing_in = {
+        c.name: c.usual if c.default is None else c.default
+        for c in columns
+        if c.role is not Role.RESULT
+    }
     return {
-        column.name: f"{column.name}={shown(column.default)}"
-        + " where empty" * (column.name in inputs)
-        for column in columns
-        if column.role is not Role.RESULT
-        and column.default is not None
-        and column.name not in whole
+        name: f"{name}={shown(value)}" + " where empty" * (name in inputs)
+        for name, value in standing_in.items()
+        if value is not None and name not in whole
     }
 
 
