@@ -4,8 +4,6 @@ import itertools
 import json
 import math
 import os
-import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -17,30 +15,18 @@ from typing import Any
 
 import numpy as np
 
+from relplan._catalog.toml import lower_keys, parse, read_text
 from relplan._engine.encoding import encoded, make_block, row_block
 from relplan._engine.solving import refuse_broken
 from relplan._families.registry import family_named
 from relplan._model.block import Block, Floats
 from relplan._model.columns import Column, Value, missing, ways_to_give
 from relplan._model.errors import InputError
-from relplan._model.paths import local_path
-from relplan._model.spelling import is_near, normal_name, unknown_name
-from relplan._tables.files.encoding import decode
+from relplan._model.spelling import normal_name
 
 FORMAT = 1
 MOST_ROWS = 10**10
 MOST_VALUES = 10**6
-MOST_BYTES = 10**6
-MOST_DEPTH = 5
-
-_TEXT_OR_COMMENT = re.compile(
-    r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}'
-    r"|'''(?:[^']|'(?!''))*+'{0,5}"
-    r'|"(?:[^"\\\n]|\\.)*+"?'
-    r"|'[^'\n]*+'?"
-    r"|#.*"
-)
-_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MOST_DEPTH}}}")
 
 
 @dataclass(frozen=True)
@@ -101,17 +87,7 @@ class Grid:
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Grid":
         """The grid in a TOML file."""
-        source = local_path(path)
-        try:
-            with source.open("rb") as file:
-                data = file.read(MOST_BYTES + 1)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"Cannot read the grid file {path}: {getattr(error, 'strerror', error)}."
-            ) from None
-        if len(data) > MOST_BYTES:
-            raise InputError(f"{path} is over the limit of 1 MB for a grid file. Use ranges.")
-        text, _ = decode(data, str(path))
+        text, _ = read_text(path, "grid")
         try:
             return cls.from_toml(text)
         except InputError as error:
@@ -120,20 +96,8 @@ class Grid:
     @classmethod
     def from_toml(cls, text: str) -> "Grid":
         """The grid in a TOML text."""
-        text = re.sub("\r\n?", "\n", text).replace("\xa0", " ")
-        _refuse_deep(text)
-        try:
-            parsed = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"The grid is not valid TOML: {error}.") from None
-        document = _lower_keys(parsed, None, "The grid")
-        version = document.get("format", FORMAT)
-        if type(version) is not int or not 1 <= version <= FORMAT:
-            raise InputError(
-                f"The grid has format {version!r:.40}, and this relplan reads format {FORMAT}. "
-                "A newer format needs a newer relplan."
-            )
-        _lower_keys(document, ("format", "family", "axes"), "A grid file")
+        document = parse(text, "grid", FORMAT)
+        lower_keys(document, ("format", "family", "axes"), "A grid file")
         if "family" not in document or "axes" not in document:
             raise InputError(
                 'A grid needs a line such as family = "fixed", then an [axes] table. '
@@ -215,31 +179,6 @@ def grid_block(grid: Grid, window: tuple[slice, ...] | None = None) -> Block:
     return make_block(family_named(grid.family), axes.columns, axes.dims)
 
 
-def _refuse_deep(text: str) -> None:
-    """The TOML parser's memory grows with the square of a dotted key's length."""
-    bare = _TEXT_OR_COMMENT.sub(lambda found: "" if found[0][0] == "#" else "x", text)
-    depths = itertools.accumulate(1 if c in "[{" else -1 for c in re.findall(r"[][{}]", bare))
-    if _LONG_KEY.search(bare) or any(depth > MOST_DEPTH for depth in depths):
-        raise InputError(
-            f"The grid's TOML has keys or brackets nested over {MOST_DEPTH} "
-            "deep. An axis is a value, a list or a range."
-        )
-
-
-def _lower_keys(
-    table: Mapping[Any, Any], known: tuple[str, ...] | None, owner: str
-) -> dict[str, Any]:
-    lowered = {str(key).lower(): value for key, value in table.items()}
-    if len(lowered) < len(table):
-        raise InputError(f"{owner} has a key twice, in different letter case.")
-    for key in lowered:
-        if known and key not in known:
-            near = [each for each in known if is_near(key[:80], each)]
-            hint = f" Did you mean {near[0]}?" if len(near) == 1 else ""
-            raise unknown_name(key, known, f"{owner} has no key", hint)
-    return lowered
-
-
 def _axis(column: Column, written: Any) -> _Range | tuple[Value, ...]:
     if isinstance(written, Mapping) and column.kind is not str:
         return _range(column, written)
@@ -266,7 +205,7 @@ def _distinct(column: Column, values: tuple[Value, ...]) -> tuple[Value, ...]:
 
 def _range(column: Column, written: Mapping[Any, Any]) -> _Range:
     keys, owner = ("start", "stop", "step"), f"The range of {column.name}"
-    ends = _lower_keys(written, keys, owner)
+    ends = lower_keys(written, keys, owner)
     for key in keys:
         if key not in ends:
             raise InputError(f"{owner} needs start, stop and step, and has no {key}.")
