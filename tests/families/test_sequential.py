@@ -163,3 +163,60 @@ def test_the_consumer_comes_first_alone_and_in_a_table():
     assert table.select("k", "reject_intercept").rows() == [
         (plan.k, plan.reject_intercept) for plan in plans
     ]
+
+
+def printed_bench(plan):
+    """The reject and accept times that `str` prints, by the count of failures."""
+    panels = [line.split("|") for line in str(plan).split("\n\n")[1].splitlines()[1:]]
+    lines = [
+        panel.replace("any time", "inf").replace(",", "").split()
+        for each in panels
+        for panel in each
+    ]
+    return {
+        int(line[0]): tuple(0.0 if time == "-" else float(time) for time in line[1:])
+        for line in lines
+        if line[0].isdecimal()
+    }
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        PLAN,
+        {"discrimination": 3},
+        {"discrimination": 3, "min_mtbf": 1234, "acceleration": 7},
+        {"discrimination": 1.7, "min_mtbf": 0.0123456789, "alpha": 0.2},
+        PLAN | {"slope": 138.629436112, "k": 25},
+        PLAN | {"max_time": 2400, "k": 30},
+    ],
+)
+def test_the_bench_table_as_printed_keeps_both_risks(asked):
+    plan = relplan.sequential(**asked)
+    table = printed_bench(plan)
+    assert sorted(table) == list(range(len(table)))
+    assert table.pop(len(table) - 1) == (np.inf, 0)
+    reject, accept = np.array([table[failures] for failures in sorted(table)]).T.copy()
+    bad = plan.min_mtbf / plan.acceleration
+    assert outcome(accept, reject, bad)[0] <= plan.beta
+    assert outcome(accept, reject, bad * plan.discrimination)[1] <= plan.alpha
+
+
+def test_the_bench_table_decides_as_the_plan_does():
+    plan = relplan.sequential(**PLAN)
+    reject, accept = printed_bench(plan)[5]
+    times = [reject, reject + 0.1, accept - 0.1, accept]
+    decisions = [plan.decide(elapsed=time, failures=5) for time in times]
+    assert decisions == ["reject", "continue", "continue", "accept"]
+
+
+def test_a_long_bench_table_is_printed_without_its_middle():
+    plan = relplan.sequential(discrimination=1.2)
+    assert {0, plan.k + 1} <= printed_bench(plan).keys()
+    assert len(str(plan).splitlines()) < 45 < plan.k
+
+
+def test_a_default_mtbf_is_not_stated_as_a_requirement():
+    text = str(relplan.sequential(discrimination=2))
+    assert "Every time is a multiple of the rejectable MTBF." in text
+    assert "MTBF 1" not in text

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relplan._engine.plan import Plan, solve_one
-from relplan._families import mtbf
+from relplan._engine.encoding import row_block
+from relplan._engine.plan import Plan, printed_row, solve_one
+from relplan._families import bench, mtbf
 from relplan._families.parts import columns
-from relplan._families.parts.phrases import count, in_chamber
 from relplan._families.parts.risks import judged
 from relplan._model.block import Block, Floats, Mask, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
-from relplan._model.figures import figure, number
+from relplan._model.figures import number
 from relplan._model.senses import called, perhaps
 from relplan._model.status import OK, OVER_LIMIT, TIE
 from relplan._recheck.sequential import check_sequential
@@ -28,6 +28,10 @@ _DECISIONS = ("accept", "reject", "continue")
 
 if TYPE_CHECKING:
     from relplan_kernels.sequential import Outcomes
+
+
+def _time(name: str, help: str, label: str) -> Column:
+    return columns.result(name, help, timed=True, label=label)
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class SequentialPlan(Plan):
             only_with="elapsed",
             timed=True,
             senses=(called("elapsed time"),),
+            label="Time so far",
         )
     )
     failures: int | None = column(
@@ -58,6 +63,7 @@ class SequentialPlan(Plan):
             "[0, 1e8]",
             kind=int,
             only_with="failures",
+            label="Failures so far",
         )
     )
     slope: float = column(
@@ -66,6 +72,7 @@ class SequentialPlan(Plan):
             "Test time by which each failure moves both lines",
             role=Role.SOLVABLE,
             rounds="up",
+            timed=True,
         )
     )
     accept_intercept: float = column(
@@ -74,6 +81,7 @@ class SequentialPlan(Plan):
             "Accept when the time reaches this + slope x failures",
             role=Role.SOLVABLE,
             rounds="up",
+            timed=True,
         )
     )
     reject_intercept: float = column(
@@ -83,6 +91,7 @@ class SequentialPlan(Plan):
             "[0, inf)",
             Role.SOLVABLE,
             rounds="up",
+            timed=True,
         )
     )
     k: int = column(columns.K, within=f"[0, {MOST_K}]")
@@ -93,23 +102,28 @@ class SequentialPlan(Plan):
             role=Role.SOLVABLE,
             rounds="up",
             timed=True,
+            label="Longest test",
             senses=(called("max test time, truncation time"), perhaps("time, test time")),
         )
     )
     producer_risk: float = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     expected_time_good: float = column(
-        columns.result("expected_time_good", "Mean test time at the acceptable MTBF")
+        _time(
+            "expected_time_good", "Mean test time at the acceptable MTBF", "Mean time, good product"
+        )
     )
     expected_time_bad: float = column(
-        columns.result("expected_time_bad", "Mean test time at min_mtbf")
+        _time("expected_time_bad", "Mean test time at min_mtbf", "Mean time, bad product")
     )
     fixed_time: float = column(
-        columns.result("fixed_time", "Time of the fixed-duration test with these risks")
+        _time(
+            "fixed_time", "Time of the fixed-duration test with these risks", "Time of a fixed test"
+        )
     )
     accept_prob: float | None = column(columns.ACCEPT_PROB)
     expected_time: float | None = column(
-        columns.result("expected_time", "Mean test time at true_mtbf")
+        _time("expected_time", "Mean test time at true_mtbf", "Mean test time")
     )
     decision: str | None = column(
         columns.result("decision", "What a running test should do now", str),
@@ -125,6 +139,10 @@ class SequentialPlan(Plan):
             failures=FAMILY.input("failures").check(failures),
         )
         return _DECISIONS[int(_decision(state))]
+
+    def __str__(self) -> str:
+        row = printed_row(self)
+        return bench.describe(row, bench.bench_text(bench_table(row)))
 
 
 def sequential(
@@ -296,23 +314,14 @@ def _solve(b: Block) -> Results:
     }
 
 
-def _describe(row: Row) -> str:
-    slope, accept, reject, _, longest = (number(row[name]) for name in _LINES)
-    lines = [
-        f"Run units{in_chamber(row)}, replacing any that fail, and add up their "
-        "time. With r failures so far:",
-        f"  accept when the time reaches {accept} + {slope} r, or {longest};",
-        f"  reject if failure r comes by the time {slope} r - {reject}, or "
-        f"at failure {row['k'] + 1}.",
-        *mtbf.risk_lines(row),
-        f"The test takes {figure(row['expected_time_good'])} on average at the acceptable MTBF and "
-        f"{figure(row['expected_time_bad'])} at the rejectable one. A fixed test "
-        f"takes {figure(row['fixed_time'])}.",
-    ]
-    if row["decision"]:
-        state = f"{count(row['failures'], 'failure')} in a time of {number(row['elapsed'])}"
-        lines.append(f"After {state}: {row['decision'].upper()}.")
-    return "\n".join(lines)
+def bench_table(row: Row) -> list[tuple[str, str, str]]:
+    """For each count of failures, the time by which it rejects and the time at which it accepts."""
+
+    def keeps_risks(lines: bench.Lines) -> bool:
+        b = row_block(FAMILY, row, **{name: float(each) for name, each in lines._asdict().items()})
+        return bool(_status(b, _evaluated(b)).item() == OK)
+
+    return bench.bench_lines(row, keeps_risks)
 
 
 FAMILY = Family(
@@ -322,7 +331,7 @@ FAMILY = Family(
     assumptions=(*mtbf.ASSUMPTIONS, "The lines are checked at every failure, and as time passes."),
     plan=SequentialPlan,
     solve=_solve,
-    describe=_describe,
+    describe=bench.describe,
     explain=lambda row: (
         f"At discrimination {number(row['discrimination'])} the test would have to allow more than "
         f"{MOST_K:,} failures. Raise discrimination, allow more risk, or use `relplan mtbf`."
