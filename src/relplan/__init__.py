@@ -42,9 +42,9 @@ if TYPE_CHECKING:
     from relplan._reports.plan_plots import (
         plot_oc as plot_oc,
         plot_sequential as plot_sequential,
-        plot_tradeoff as plot_tradeoff,
-        plot_weibull as plot_weibull,
     )
+    from relplan._reports.tradeoff_plot import plot_tradeoff as plot_tradeoff
+    from relplan._reports.weibull_plot import plot_weibull as plot_weibull
     from relplan._tables.solve import solve as solve
 else:
     from relplan._lazy import on_first_use

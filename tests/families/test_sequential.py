@@ -188,7 +188,7 @@ def printed_bench(plan):
         {"discrimination": 3, "min_mtbf": 1234, "acceleration": 7},
         {"discrimination": 1.7, "min_mtbf": 0.0123456789, "alpha": 0.2},
         PLAN | {"slope": 138.629436112, "k": 25},
-        PLAN | {"max_time": 2400, "k": 30},
+        PLAN | {"max_time": 3000, "k": 30},
     ],
 )
 def test_the_bench_table_as_printed_keeps_both_risks(asked):

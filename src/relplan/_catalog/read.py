@@ -83,6 +83,16 @@ def select(
     return layout, rows
 
 
+def narrowed(grid: Grid, values: Mapping[str, Any]) -> Grid:
+    """The grid with each axis that `values` names cut down to those values, in its own order."""
+    family, axes = family_named(grid.family), dict(grid.axes)
+    wanted = {name: _checked(_column(family, name), each) for name, each in values.items()}
+    for name in wanted.keys() & axes.keys():
+        places = {_place(family, grid, wanted, name, value) for value in wanted[name]}
+        axes[name] = tuple(axes[name][place] for place in sorted(places))
+    return grid if axes == grid.axes else Grid(grid.family, axes)
+
+
 def _column(family: Family, name: str) -> Column:
     if name not in family.columns:
         raise unknown_name(name, family.columns, f"The {family.name} family has no column")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import relplan
 from relplan._analysis.arguments import EVIDENCE
+from relplan._cli import handbooks
 from relplan._cli.console import note
 from relplan._cli.files import add_file, weighed
 from relplan._cli.flags import add_command, add_filters, add_flags, filters
@@ -26,29 +27,7 @@ _DRAWN_FROM = ("goal", "fraction")
 
 
 def register(commands: "Commands") -> None:
-    parser = add_command(
-        commands,
-        "handbook",
-        _handbook,
-        "lay a catalog out as a PDF, HTML or XLSX handbook",
-        "relplan handbook catalog shape=2 -o book.pdf --rows r0,r1 --columns dispersion",
-    )
-    parser.add_argument("catalog", metavar="DIR")
-    add_filters(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", required=True, help="a .pdf, .html or .xlsx file"
-    )
-    parser.add_argument("--title", metavar="TEXT")
-    for name, meaning in (
-        ("rows", "down a table"),
-        ("columns", "across a table"),
-        ("pages", "that get a table each"),
-    ):
-        parser.add_argument(f"--{name}", metavar="A,B", help=f"the axes {meaning}, outermost first")
-    parser.add_argument(
-        "--cells", metavar="A,B", help="the results in each cell; by default, the plan"
-    )
-
+    handbooks.register(commands)
     plot = commands.add_parser(
         "plot",
         help="draw a PNG, SVG or PDF",
@@ -118,17 +97,6 @@ def register(commands: "Commands") -> None:
     add_flags(parser, [EVIDENCE[name] for name in _DRAWN_FROM])
 
 
-def _handbook(options: argparse.Namespace) -> int:
-    layout = {
-        name: getattr(options, name) for name in ("title", "rows", "columns", "pages", "cells")
-    }
-    note(
-        "Wrote "
-        f"{relplan.handbook(options.catalog, options.output, where=filters(options), **layout)}."
-    )
-    return 0
-
-
 def _plot(draw: Callable[[argparse.Namespace], "Figure"], options: argparse.Namespace) -> int:
     from relplan._reports.destination import checked_output
     from relplan._tables.write import replacing
@@ -142,13 +110,17 @@ def _plot(draw: Callable[[argparse.Namespace], "Figure"], options: argparse.Name
     return 0
 
 
-def _solved(name: str, typed: dict[str, list[str]], most: int) -> list[Plan]:
+def _asked(name: str, typed: dict[str, list[str]], most: int) -> list[dict[str, Any]]:
     family = family_named(name)
     values = [[family.input(key).parse(text) for text in texts] for key, texts in typed.items()]
     combinations = list(itertools.islice(itertools.product(*values), most + 1))
     if len(combinations) > most:
         raise InputError(f"The values make too many plans: this plot takes {most} at most.")
-    return [solve_one(family.plan, dict(zip(typed, each, strict=True))) for each in combinations]
+    return [dict(zip(typed, each, strict=True)) for each in combinations]
+
+
+def _solved(name: str, typed: dict[str, list[str]], most: int) -> list[Plan]:
+    return [solve_one(family_named(name).plan, each) for each in _asked(name, typed, most)]
 
 
 def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
@@ -156,6 +128,11 @@ def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
     if options.catalog in NAMES or not (
         local_path(options.catalog).exists() or "/" in options.catalog
     ):
+        if kind == "tradeoff":
+            from relplan._reports.tradeoff_plot import tradeoff_of
+
+            asked = _asked(options.catalog, filters(options), MOST_LINES)
+            return tradeoff_of(family_named(options.catalog), asked, options.title)
         plans = _solved(options.catalog, filters(options), MOST_LINES)
     else:
         from relplan._catalog.read import select

@@ -13,7 +13,16 @@ from relplan._model.errors import InputError, NoPlanError
 from relplan._model.family import Family
 from relplan._model.figures import figure as few_digits, shown
 from relplan._model.spelling import unknown_name
-from relplan._reports.canvas import MOST_LINES, add_legend, axis_label, line_style, listed, new_plot
+from relplan._reports.book.wording import lowered
+from relplan._reports.canvas import (
+    MOST_LINES,
+    add_legend,
+    axis_label,
+    line_style,
+    listed,
+    new_plot,
+    whole_ticks,
+)
 from relplan._tables.forks import require_engine
 
 if TYPE_CHECKING:
@@ -86,7 +95,10 @@ def plot_lines(
         raise _too_many(view, f"A plot takes at most {MOST_LINES} lines")
     columns = view.family.columns
     figure, axes = new_plot(
-        title or f"{y} against {x}", view.constants, axis_label(columns[x]), axis_label(columns[y])
+        title or f"{columns[y].title} against {lowered(columns[x].title)}",
+        view.constants,
+        axis_label(columns[x]),
+        axis_label(columns[y]),
     )
     for place, rows in enumerate(
         view.rows.partition_by(view.varying) if view.varying else [view.rows]
@@ -102,7 +114,9 @@ def plot_lines(
             label=label,
             **line_style(place),
         )
-    axes.locator_params(axis="y", integer=columns[y].kind is int)
+    for axis, name in ((axes.xaxis, x), (axes.yaxis, y)):
+        if columns[name].kind is int:
+            whole_ticks(axis)
     if view.varying:
         add_legend(axes)
     return figure
@@ -131,7 +145,8 @@ def plot_heatmap(
     values = np.full((len(ys), len(xs)), np.nan)
     values[up, across] = view.rows[value].to_numpy()
     figure, axes = new_plot(
-        title or f"{value} over {x} and {y}",
+        title
+        or f"{columns[value].title} by {lowered(columns[x].title)} and {lowered(columns[y].title)}",
         view.constants,
         axis_label(columns[x]),
         axis_label(columns[y]),
@@ -142,7 +157,11 @@ def plot_heatmap(
     )
     axes.set_facecolor("0.85")
     axes.grid(visible=False)
-    figure.colorbar(image, label=axis_label(columns[value]))
+    scale = figure.colorbar(image, label=axis_label(columns[value])).ax.yaxis
+    if wide:
+        scale.set_major_formatter("{x:,.10g}")
+    elif columns[value].kind is int:
+        whole_ticks(scale)
     for axis, labels in ((axes.xaxis, xs.tolist()), (axes.yaxis, ys.tolist())):
         places = range(0, len(labels), -(-len(labels) // _MOST_TICKS))
         axis.set_ticks(places, [shown(labels[place]) for place in places], fontsize=8.5)

@@ -1,30 +1,41 @@
-"""Turn a catalog into a handbook: PDF, HTML or XLSX."""
+"""Make a handbook of test plans: PDF, HTML or XLSX."""
 
-import json
+import logging
 import os
 from collections.abc import Mapping, Sequence
-from importlib import resources
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from relplan._catalog.folder import Location
-from relplan._catalog.read import select
-from relplan._model.errors import InputError, NoPlanError, optional_module
-from relplan._model.figures import shown
-from relplan._reports.book import Book, make_book
+from relplan._catalog.grid import Grid
+from relplan._model.errors import InputError
+from relplan._model.paths import local_path
+from relplan._reports.book.file import read_source
+from relplan._reports.book.outline import (
+    ChapterOutline,
+    Outline,
+    names_of,
+    paper_of,
+    time_unit_of,
+    title_of,
+)
+from relplan._reports.book.plans import Report
+from relplan._reports.book.whole import Book, make_book
 from relplan._reports.destination import checked_output
-from relplan._reports.xlsx import write_xlsx
+from relplan._reports.formats.html import write_html
+from relplan._reports.formats.pdf import write_pdf
+from relplan._reports.formats.xlsx import write_xlsx
 from relplan._tables.forks import require_engine
 from relplan._tables.write import replacing
 
-MOST_ROWS = 100_000
-_MOST_TAGGED_ROWS = 2000  # tags for screen readers make a PDF ten times larger
-
 Names = str | Sequence[str] | None
+
+_WRITERS = {".pdf": write_pdf, ".html": write_html, ".xlsx": write_xlsx}
 
 
 def handbook(
-    catalog: Location,
+    catalog: Location | Grid,
     out: str | os.PathLike[str],
     *,
     where: Mapping[str, Any] | None = None,
@@ -33,68 +44,69 @@ def handbook(
     columns: Names = None,
     pages: Names = None,
     cells: Names = None,
+    time_unit: str | None = None,
+    paper: str | None = None,
+    curves: bool = False,
 ) -> Path:
-    """Write a handbook of a catalog, as PDF, HTML or XLSX by the ending of `out`. Returns its path.
+    """Write a handbook, as PDF, HTML or XLSX by the ending of `out`. Returns its path.
 
-    `where` selects plans, as in `lookup`; at most 100,000 may remain. `rows`, `columns` and `pages`
-    place axes, outermost first, and `cells` names the results to show. Each has a default.
+    `catalog` is a catalog, a `Grid`, or the path of a grid file or a book file. `where` selects
+    plans, as in `lookup`; at most 100,000 may remain. `rows`, `columns` and `pages` place axes,
+    outermost first, and `cells` names the results to show. A book file has those five for each
+    chapter. `time_unit` is a word such as "hours", `paper` is "A4" or "Letter", and `curves` adds
+    OC curves. Every plan is verified, and the handbook says with what result.
     """
-    writers = {".pdf": _write_pdf, ".html": _write_html, ".xlsx": write_xlsx}
-    require_engine("A handbook")
-    path = checked_output(out, writers, [catalog])
-    layout, plans = select(catalog, where or {}, MOST_ROWS + 1)
-    if plans.height > MOST_ROWS:
-        raise InputError(
-            f"A handbook holds at most {MOST_ROWS:,} rows, and more are selected from the "
-            f"{len(layout.grid):,} in the catalog. Filter first, such as by shape=2."
-        )
-    if plans.is_empty():
-        raise NoPlanError("No row of the catalog matches.", "off_grid")
-    chosen = {"rows": _names(rows), "columns": _names(columns), "pages": _names(pages)}
-    book = make_book(layout, plans, title and _printable(title), where or {}, chosen, _names(cells))
-    with replacing(path) as temporary:
-        writers[path.suffix.lower()](book, temporary)
-    return path
+    layout = {"rows": rows, "columns": columns, "pages": pages, "cells": cells}
+    outline = outline_of(catalog, where, layout, title, time_unit, paper, curves)
+    write_handbook(outline, out)
+    return local_path(out)
 
 
-def _names(names: Names) -> list[str] | None:
-    if isinstance(names, str):
-        return names.replace(",", " ").replace("-", "_").split()
-    return None if names is None else list(names)
-
-
-def _printable(title: str) -> str:
-    if len(title) > 500:
-        raise InputError(f"The title has {len(title):,} characters. The limit is 500.")
-    return " ".join("".join(c if c.isprintable() else " " for c in title).split())
-
-
-def _template(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text("utf-8")
-
-
-def _write_pdf(book: Book, path: Path) -> None:
-    """The text reaches Typst as JSON data, so none of it is ever read as markup."""
-    typst = optional_module("typst", "handbook", "A PDF handbook")
-    source = _template("handbook.typ").encode()
-    tagged = book.rows.height <= _MOST_TAGGED_ROWS
-    path.write_bytes(
-        typst.compile(source, sys_inputs={"book": json.dumps(book.as_text())}, pdf_tags=tagged)
-    )
-
-
-def _write_html(book: Book, path: Path) -> None:
-    jinja2 = optional_module("jinja2", "handbook", "An HTML handbook")
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    placed = [
-        name for names in (book.axes.pages, book.axes.rows, book.axes.columns) for name in names
-    ]
-    choices = {
-        name: list(map(shown, book.rows[name].unique(maintain_order=True))) for name in placed
+def outline_of(
+    source: Location | Grid,
+    where: Mapping[str, Any] | None = None,
+    layout: Mapping[str, Names] | None = None,
+    title: str | None = None,
+    time_unit: str | None = None,
+    paper: str | None = None,
+    curves: bool = False,
+) -> Outline:
+    """What the arguments of `handbook` ask for. Those that are given overrule a book file's."""
+    if not isinstance(source, Grid | str | os.PathLike):
+        raise InputError(f"catalog must be a path or a relplan.Grid, not {type(source).__name__}.")
+    chosen: dict[str, Any] = {
+        name: names_of(name, each) for name, each in (layout or {}).items() if each is not None
     }
-    page = environment.from_string(_template("handbook.html")).render(
-        book.as_text(), choices=choices
+    found = read_source(source) if not isinstance(source, Grid) and _is_file(source) else source
+    if not isinstance(found, Outline):
+        found = Outline([ChapterOutline(found, where=where or {}, **chosen)])
+    elif where or chosen:
+        raise InputError(
+            f"{source} is a book file, in which each chapter has its own filters and layout. "
+            f"Put {'where' if where else next(iter(chosen))} in the chapter."
+        )
+    return replace(
+        found,
+        chapters=[replace(each, curves=each.curves or bool(curves)) for each in found.chapters],
+        title=title_of(title) if title else found.title,
+        time_unit=time_unit_of(time_unit) if time_unit else found.time_unit,
+        paper=paper_of(paper) if paper else found.paper,
     )
-    path.write_text(page, "utf-8")
+
+
+def _is_file(location: Location) -> bool:
+    path = local_path(location)
+    return not path.is_dir() and (path.exists() or path.suffix.lower() == ".toml")
+
+
+def write_handbook(
+    outline: Outline, out: str | os.PathLike[str], report: Report = lambda *_: None
+) -> Book:
+    require_engine("A handbook")
+    path = checked_output(out, _WRITERS, [outline.file] * bool(outline.file))
+    book = make_book(outline, report)
+    with replacing(path) as temporary:
+        _WRITERS[path.suffix.lower()](book, temporary, report)
+    if book.tally.refuted or book.tally.unproved:
+        logging.getLogger("relplan").warning("Warning: %s %s", *book.verification)
+    return book

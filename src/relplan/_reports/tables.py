@@ -1,22 +1,18 @@
-"""Arrange plans as printed tables: nested row and column headings, split to fit a page."""
+"""Arrange plans as cross tables, with nested row and column headings."""
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from relplan._model.columns import Value, ways_to_give
 from relplan._model.errors import InputError
 from relplan._model.family import Family
-from relplan._model.figures import shown
 from relplan._model.spelling import unknown_name
 
 Key = tuple[Value, ...]
 
 PAGE_ROWS = 56
-PAGE_CHARACTERS = 116
-_PADDING = 2  # characters' worth of space in each cell
 _MOST_VALUE_COLUMNS = 36  # two pages across
 _FULL_TABLE = 12  # rows
 
@@ -29,22 +25,6 @@ class Axes(NamedTuple):
     pages: tuple[str, ...]
 
 
-class Cell(NamedTuple):
-    status: str
-    values: tuple[Value | None, ...]
-    texts: tuple[str, ...]
-    """One for each value, or a single mark if there is no plan."""
-
-
-@dataclass(frozen=True)
-class Table:
-    number: int
-    page: Key
-    rows: list[Key]
-    columns: list[Key]
-    cells: dict[tuple[Key, Key], Cell]
-
-
 def choose_axes(
     family: Family,
     sizes: Mapping[str, int],
@@ -55,7 +35,7 @@ def choose_axes(
     named = [name for names in chosen.values() for name in names or ()]
     for name in named:
         if name not in sizes:
-            raise unknown_name(name, sizes, "The catalog has no axis")
+            raise unknown_name(name, sizes, "The grid has no axis")
         if named.count(name) > 1:
             raise InputError(f"The axis {name} is placed twice.")
     free = [name for name, size in sizes.items() if size > 1 and name not in named]
@@ -68,12 +48,12 @@ def choose_axes(
         placed[role].insert(0, name)
         free.remove(name)
 
-    for name in reversed(_any_way(family, family.rows) if chosen["rows"] is None else ()):
+    for name in reversed(any_way(family, family.rows) if chosen["rows"] is None else ()):
         if name in free and (not placed["rows"] or span("rows") * sizes[name] <= 4 * PAGE_ROWS):
             place("rows", name)
     if chosen["rows"] is None and free and not placed["rows"]:
         place("rows", max(free, key=sizes.__getitem__))
-    across = [name for name in _any_way(family, family.across) if name in free] or free[-1:]
+    across = [name for name in any_way(family, family.across) if name in free] or free[-1:]
     for name in reversed(across if chosen["columns"] is None else ()):
         if span("columns") * sizes[name] * fields <= _MOST_VALUE_COLUMNS:
             place("columns", name)
@@ -91,7 +71,7 @@ def choose_axes(
     return Axes(*(tuple(placed[role]) for role in Axes._fields))
 
 
-def _any_way(family: Family, names: Sequence[str]) -> list[str]:
+def any_way(family: Family, names: Sequence[str]) -> list[str]:
     """An axis such as `aql_percent` goes where `r0` would."""
     inputs = family.inputs
     return [way for name in names for way in ways_to_give(inputs[name], inputs.values())]
@@ -109,49 +89,4 @@ def first_change(row: Key, above: Key | None) -> int:
         0
         if above is None
         else next(i for i, (a, b) in enumerate(zip(row, above, strict=True)) if a != b)
-    )
-
-
-def split(
-    table: Table, axes: Axes, fields: Sequence[str]
-) -> Iterator[tuple[list[Key], list[Key], float]]:
-    """Pieces that fit a page: their rows, their columns, and the spare characters for each cell."""
-    widths = [len(field) for field in fields]
-    for cell in table.cells.values():
-        if len(cell.texts) == len(fields):
-            widths = list(map(max, widths, map(len, cell.texts)))
-    heading = max((len(shown(value)) for key in table.columns for value in key), default=0)
-    width = max(sum(widths) + _PADDING * len(fields), heading + _PADDING)
-    labels = [
-        max(len(name), *(len(shown(row[level])) for row in table.rows))
-        for level, name in enumerate(axes.rows)
-    ]
-    stub = max(sum(labels) + _PADDING * len(labels), *map(len, ("", *axes.columns)))
-    for columns in _chunks(table.columns, max(1, (PAGE_CHARACTERS - stub) // width)):
-        for rows in _chunks(table.rows, PAGE_ROWS):
-            spare = PAGE_CHARACTERS - stub - width * len(columns)
-            yield rows, columns, max(spare, 0) / (len(labels) + len(columns) * len(fields))
-
-
-def _chunks(keys: list[Key], most: int, level: int = 0) -> list[list[Key]]:
-    """Cut between outer headings where that is possible, and into even pieces."""
-    if len(keys) <= most:
-        return [keys]
-    groups = [list(run) for _, run in itertools.groupby(keys, key=lambda key: key[level])]
-    if max(map(len, groups)) > most:
-        return [chunk for group in groups for chunk in _chunks(group, most, level + 1)]
-
-    def packed(room: int) -> list[list[Key]]:
-        chunks: list[list[Key]] = [[]]
-        for group in groups:
-            if chunks[-1] and len(chunks[-1]) + len(group) > room:
-                chunks.append([])
-            chunks[-1] += group
-        return chunks
-
-    fewest = len(packed(most))
-    return next(
-        chunks
-        for room in range(len(keys) // fewest, most + 1)
-        if len(chunks := packed(room)) <= fewest
     )

@@ -1,0 +1,1 @@
+"""What a handbook says, the same in every format."""

@@ -1,0 +1,188 @@
+"""A chapter: its tables, and what a reader must know to use them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from relplan._catalog.grid import Grid
+from relplan._families import bench, sequential
+from relplan._model.columns import ways_to_give
+from relplan._reports.book import marks
+from relplan._reports.book.curves import Drawing, drawings
+from relplan._reports.book.entries import Entries
+from relplan._reports.book.example import typical
+from relplan._reports.book.outline import ChapterOutline
+from relplan._reports.book.plans import Plans
+from relplan._reports.book.table import Table
+from relplan._reports.book.wording import Wording, capitalised, joined, lowered
+
+_MOST_BENCH_LINES = 25_000
+_GRID_CHARACTERS = 1500
+_BENCH_USE = (
+    "Each plan has a bench table. Keep a total of the test time of all units. At each failure, go "
+    'to the line for the failures so far. Reject if the total is at or below "Reject by". '
+    'Otherwise run on, and accept when it reaches "Accept at".'
+)
+
+
+class Example(NamedTuple):
+    at: int
+    lead: str
+    procedure: list[str]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    number: str
+    """Empty in a book of one chapter."""
+    title: str
+    introduction: Sequence[str]
+    directions: list[str]
+    entries: Entries
+    example: Example | None
+    benches: dict[int, Table]
+    """By the row of the plans that each belongs to."""
+    drawings: list[Drawing]
+
+    @property
+    def heading(self) -> str:
+        return f"{self.number}  {self.title}".strip()
+
+    @property
+    def tables(self) -> list[Table]:
+        return [*self.entries.tables, *self.benches.values()]
+
+    @property
+    def terms(self) -> list[tuple[str, str]]:
+        entries = self.entries
+        columns, wording = entries.plans.family.columns, entries.wording
+        names = dict.fromkeys([*entries.placed, *entries.constants, *entries.fields])
+        return [(columns[name].title, text) for name in names if (text := wording.meaning(name))]
+
+    @property
+    def assumptions(self) -> Sequence[str]:
+        return self.entries.plans.family.assumptions
+
+    @property
+    def origin(self) -> str:
+        """Where the plans came from, so that they can be made again."""
+        plans = self.entries.plans
+        return f"Method: {plans.family.source}. Solved by relplan {plans.selection.version} from:"
+
+    @property
+    def grid(self) -> str:
+        """The axes as a grid file has them, cut down to the values that the chapter holds."""
+        whole = self.entries.plans.selection.grid
+        is_whole = all(
+            len(self.entries.values[name]) == len(whole.axes[name]) for name in whole.axes
+        )
+        text = (whole if is_whole else Grid(whole.family, self.entries.values)).to_toml()
+        lines = (line for line in text.splitlines() if line)
+        return "\n".join(
+            line if len(line) <= _GRID_CHARACTERS else f"{line[:_GRID_CHARACTERS]} ..."
+            for line in lines
+        )
+
+
+def make_chapter(number: str, plans: Plans, asked: ChapterOutline, time_unit: str) -> Chapter:
+    prefix = f"{number}." * bool(number)
+    entries = Entries(prefix, plans, _wording(plans, asked.time_unit or time_unit), asked)
+    at = typical(entries)
+    benches = _benches(entries, at, prefix) if plans.family is sequential.FAMILY else {}
+    directions = [_directions(entries)]
+    if benches:
+        directions.append(_BENCH_USE)
+        if len(benches) < plans.planned.sum():
+            directions[-1] = _BENCH_USE.replace(
+                "Each plan has a bench table.",
+                "There are too many plans for each to have a bench table, so only the example has.",
+            )
+    return Chapter(
+        number,
+        asked.title or capitalised(plans.family.summary),
+        asked.introduction,
+        directions,
+        entries,
+        None
+        if at is None
+        else Example(at, _lead(entries, at, benches), procedure(entries, plans.row(at))),
+        benches,
+        list(drawings(entries, at, asked.curves, prefix)),
+    )
+
+
+def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
+    """A row of the printed plans, in sentences."""
+    text = entries.plans.family.describe(row | {"time_unit": entries.wording.times_in})
+    return text.splitlines()
+
+
+def _wording(plans: Plans, time_unit: str) -> Wording:
+    """A life or an MTBF of 1 throughout stands for any, whatever the book's unit of time."""
+    family, base = plans.family, None
+    if family.time_base and (plans.printed[family.time_base] == 1).fill_null(False).all():
+        declared = family.inputs[family.time_base]
+        given = [
+            n
+            for n in ways_to_give(declared, family.inputs.values())
+            if n in plans.selection.grid.axes
+        ]
+        base = family.inputs[given[0]] if given else declared
+    return Wording(family, time_unit, base)
+
+
+def _directions(entries: Entries) -> str:
+    columns, axes = entries.plans.family.columns, entries.axes
+    steps = [
+        f"the {what} for your {joined(lowered(columns[name].title) for name in names)}"
+        for what, names in (("table", axes.pages), ("row", axes.rows), ("column", axes.columns))
+        if names
+    ]
+    text = f"Find {'; then '.join(steps)}. " * bool(steps) + f"The entry gives: {entries.shown}."
+    base = entries.wording.base
+    if base and entries.wording.time_note([*entries.placed, *entries.constants, *entries.fields]):
+        text += f" Multiply every time by your {lowered(base.title)}."
+    return text
+
+
+def _lead(entries: Entries, at: int, benches: dict[int, Table]) -> str:
+    figures = ", ".join(map(entries.wording.setting, entries.fields, entries.texts[at]))
+    asked, table = entries.settings_of(at, entries.placed), entries.tables[entries.places[at].table]
+    return (
+        f"For {asked}, " * bool(asked)
+        + f"Table {table.number} gives: {figures}."
+        + (f" Its bench table is Table {benches[at].number}." if at in benches else "")
+    )
+
+
+def _benches(entries: Entries, example: int | None, prefix: str) -> dict[int, Table]:
+    plans, wording = entries.plans, entries.wording
+    indices = sorted(map(int, np.flatnonzero(plans.planned)), key=entries.places.__getitem__)
+    if example is not None and plans.printed["k"].sum() + 2 * len(indices) > _MOST_BENCH_LINES:
+        indices = [example]
+    unit = wording.heading("max_time").removeprefix(plans.family.columns["max_time"].title)
+    failures, *times = bench.HEADINGS
+    tables, meanings = {}, marks.meanings(plans, wording)
+    for number, index in enumerate(indices, len(entries.tables) + 1):
+        lines, own = (
+            sequential.bench_table(plans.row(index)),
+            entries.settings_of(index, entries.placed),
+        )
+        kinds = entries.kinds_of(index)
+        mark = "".join(marks.MARKS.get(kind, "") for kind in kinds)
+        tables[index] = Table(
+            number=f"{prefix}{number}",
+            caption="Bench table" + f": {own}" * bool(own) + f" {mark}" * bool(mark),
+            page=tuple(entries.labels[name][entries.ranks[name][index]] for name in entries.placed),
+            conditions=entries.conditions,
+            key=marks.key(meanings, kinds),
+            stub=(failures,),
+            levels=(),
+            fields=tuple(heading + unit for heading in times),
+            rows=[line[:1] for line in lines],
+            columns=[()],
+            body=[list(line[1:]) for line in lines],
+        )
+    return tables

@@ -1,0 +1,1 @@
+"""A handbook as a file: PDF, HTML or XLSX."""
