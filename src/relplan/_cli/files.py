@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from relplan._analysis.arguments import CONFIDENCE, EVIDENCE, SLACK
 from relplan._cli.console import note, print_result, progress_bar
 from relplan._cli.flags import add_command, add_flags, flag_values
-from relplan._cli.tables import print_table
+from relplan._cli.tables import ROWS_SHOWN, print_table
 from relplan._engine.threads import thread_count
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError
@@ -94,10 +94,11 @@ def register(commands: "Commands") -> None:
         commands,
         "evidence",
         _evidence,
-        "weigh life-test results against a B-life goal",
+        "what a finished life test shows about the B-life",
         "relplan evidence lives.csv --goal 1000 --gain 500000 --loss 6000000 --profit-ratio 2",
         "FILE has a column life, and optionally sample, failed (0 for a suspension) and count.\n"
-        "A sample whose lives are lost is one row with n, shape and b_life.",
+        "A sample whose lives are lost is one row with n, shape and b_life.\n"
+        "With few failures or none, give the known slope as --shape, for the Weibayes bound.",
     )
     dispersion = add_command(
         commands,
@@ -133,7 +134,11 @@ def _deliver(
     if path := _output(options):
         write_table(rows, path, table.originals, options.raw_text)
     else:
-        print_table(family, rows, options.raw_text)
+        first = range(min(table.height, ROWS_SHOWN))
+        given = [
+            [name for name, each in table.inputs.items() if each[row] is not None] for row in first
+        ]
+        print_table(family, rows, given, options.raw_text)
     summary = rows.columns[-1]  # the status, or the verdict
     counts = rows[summary].fill_null("with no plan").value_counts(sort=True).rows()
     note(
@@ -170,7 +175,7 @@ def _audit(options: argparse.Namespace) -> int:
 def weighed(options: argparse.Namespace) -> "Evidence":
     from relplan._analysis.evidence import evidence
 
-    return evidence(source(options), columns=column_choices(options), **flag_values(options))
+    return evidence(source(options), columns=column_choices(options), **flag_values(options))  # type: ignore[no-any-return]
 
 
 def _evidence(options: argparse.Namespace) -> int:
