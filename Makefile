@@ -30,15 +30,11 @@ tables: .venv/core
 		$(RELPLAN) verify --all tables/$$(basename $$grid .toml) || exit; \
 	done
 
-# The standard handbook: a volume for each family, for Weibull lives where there is a choice.
+# The standard handbook of all the families.
 handbook: .venv/dev
-	mkdir -p build/handbook
-	for family in fixed optimal blife group mtbf sequential odds; do \
-		weibull=$$(grep -q '^dist' tables/grids/standard-$$family.toml && echo dist=weibull); \
-		for format in pdf html xlsx; do \
-			$(RELPLAN) handbook tables/standard-$$family $$weibull \
-				-o build/handbook/$$family.$$format || exit; \
-		done; \
+	mkdir -p build
+	for format in pdf html xlsx; do \
+		$(RELPLAN) handbook tables/handbook.toml -o build/handbook.$$format || exit; \
 	done
 
 benchmark: .venv/dev

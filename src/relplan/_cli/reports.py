@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from relplan._cli.flags import Commands
 
-_DRAWN_FROM = ("goal", "fraction")
+_DRAWN_FROM = ("goal", "fraction", "shape", "confidence")
 
 
 def register(commands: "Commands") -> None:

@@ -1,5 +1,6 @@
 """A chapter: its tables, and what a reader must know to use them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -20,6 +21,8 @@ from relplan._reports.book.wording import Wording, capitalised, joined, lowered
 
 _MOST_BENCH_LINES = 25_000
 _GRID_CHARACTERS = 1500
+_PER_HOURS = re.compile(r"\bper \S+ hours\b")  # an input so defined, as FIT is, fixes the unit
+_BENCH_KEY = f"{bench.NEVER}\N{NO-BREAK SPACE} Not possible with this count of failures."
 _BENCH_USE = (
     "Each plan has a bench table. Keep a total of the test time of all units. At each failure, go "
     'to the line for the failures so far. Reject if the total is at or below "Reject by". '
@@ -116,20 +119,21 @@ def make_chapter(number: str, plans: Plans, asked: ChapterOutline, time_unit: st
 def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
     """A row of the printed plans, in sentences."""
     text = entries.plans.family.describe(row | {"time_unit": entries.wording.times_in})
-    return text.splitlines()
+    return text.replace(" 1 times the ", " 1 \N{MULTIPLICATION SIGN} the ").splitlines()
 
 
 def _wording(plans: Plans, time_unit: str) -> Wording:
     """A life or an MTBF of 1 throughout stands for any, whatever the book's unit of time."""
-    family, base = plans.family, None
-    if family.time_base and (plans.printed[family.time_base] == 1).fill_null(False).all():
-        declared = family.inputs[family.time_base]
-        given = [
-            n
-            for n in ways_to_give(declared, family.inputs.values())
-            if n in plans.selection.grid.axes
-        ]
-        base = family.inputs[given[0]] if given else declared
+    family, given = plans.family, plans.selection.grid.axes
+    if any(_PER_HOURS.search(family.inputs[name].help) for name in given):
+        return Wording(family, "hours", None)
+    base = None
+    if family.time_base:
+        ways = ways_to_give(family.inputs[family.time_base], family.inputs.values())
+        name = next((each for each in ways if each in given), family.time_base)
+        is_stated = name in given or family.inputs[name].default is not None
+        if is_stated and plans.printed[name].eq_missing(1).all():
+            base = family.inputs[name]
     return Wording(family, time_unit, base)
 
 
@@ -177,7 +181,7 @@ def _benches(entries: Entries, example: int | None, prefix: str) -> dict[int, Ta
             caption="Bench table" + f": {own}" * bool(own) + f" {mark}" * bool(mark),
             page=tuple(entries.labels[name][entries.ranks[name][index]] for name in entries.placed),
             conditions=entries.conditions,
-            key=marks.key(meanings, kinds),
+            key=f"{_BENCH_KEY} {marks.key(meanings, kinds)}".strip(),
             stub=(failures,),
             levels=(),
             fields=tuple(heading + unit for heading in times),

@@ -1,7 +1,7 @@
 """A chapter's plans, laid out as cross tables."""
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from relplan._model.columns import Value
@@ -54,7 +54,7 @@ class Entries:
         """Where each row of the plans is printed."""
         self.tables = list(self._tables(number))
 
-    @property
+    @cached_property
     def conditions(self) -> str:
         """What holds for every entry."""
         common = capitalised(self.wording.settings(self.constants))
@@ -95,17 +95,15 @@ class Entries:
             if (kept := [key for key, index in cells.items() if self.kinds[index] != "invalid"])
         } or {page: list(cells) for page, cells in pages.items()}
         meanings, heading = marks.meanings(self.plans, self.wording), self.wording.heading
-        entry = f"Each entry: {self.shown}. " * bool(self.axes.pages and self.axes.columns)
-        conditions = (entry * (len(self.fields) == 1) + self.conditions).strip()
         for place, page in enumerate(sorted(valid)):
             rows, columns = (sorted(set(keys)) for keys in zip(*valid[page], strict=True))
             body, used = self._body(place, pages[page], rows, columns)
             own = self.settings_of(next(iter(pages[page].values())), self.axes.pages)
             yield Table(
                 number=f"{number}{place + 1}",
-                caption=capitalised(own or self.shown),
+                caption=capitalised(self._caption(own)),
                 page=self._labelled(self.axes.pages, page),
-                conditions=conditions,
+                conditions=self.conditions,
                 key=marks.key(meanings, used),
                 stub=tuple(map(heading, self.axes.rows)),
                 levels=tuple(map(heading, self.axes.columns)),
@@ -114,6 +112,15 @@ class Entries:
                 columns=[self._labelled(self.axes.columns, column) for column in columns],
                 body=body,
             )
+
+    def _caption(self, own: str) -> str:
+        """A lone figure has no heading of its own in a cross table, so the caption names it."""
+        if own:
+            return f"{self.shown}: {own}" if len(self.fields) == 1 else own
+        columns = self.plans.family.columns
+        by = [lowered(columns[name].title) for name in self.placed]
+        what = self.shown if len(self.fields) <= 2 else "plans" if by else "the plan"
+        return f"{what} by {joined(by)}" if 0 < len(by) <= 3 else what
 
     def _body(
         self,

@@ -6,6 +6,7 @@ from relplan._model.block import Floats
 from relplan._reports.book.entries import Entries
 
 _HANDY = {"n": (8, 150), "k": (0, 10)}
+_CUSTOMARY = {"k": 0, "confidence": 0.9, "dispersion": 0, "alpha": 0.05, "beta": 0.1}
 
 
 def typical(entries: Entries) -> int | None:
@@ -26,10 +27,6 @@ def typical(entries: Entries) -> int | None:
 def _distances(entries: Entries, name: str) -> Floats:
     """How far each value of an axis is from the usual one, as a share of the axis."""
     family, values = entries.plans.family, entries.values[name]
-    usual = (
-        family.inputs[name].default,
-        family.example.get(name),
-        0.9 if name == "confidence" else None,
-    )
+    usual = (_CUSTOMARY.get(name), family.example.get(name), family.inputs[name].default)
     centre = next((values.index(each) for each in usual if each in values), (len(values) - 1) // 2)
     return np.abs(np.arange(len(values)) - centre) / len(values)

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from relplan._catalog import published
 from relplan._catalog.folder import Location
 from relplan._catalog.grid import Grid
 from relplan._catalog.toml import lower_keys, parse, read_text
@@ -91,7 +92,9 @@ def _source(table: Mapping[str, Any], folder: Path) -> Grid | Location:
         case ["grid"]:
             return Grid.from_file(folder / _path("grid", table["grid"]))
         case ["catalog"]:
-            return folder / _path("catalog", table["catalog"])
+            name = _path("catalog", table["catalog"])
+            is_published = str(name) in published.names() and not (folder / name).exists()
+            return (published.FOLDER if is_published else folder) / name
         case keys:
             raise InputError(
                 "A chapter takes its plans from one of: catalog; grid; family with axes. "

@@ -77,7 +77,8 @@ class Wording:
 
     def setting(self, name: str, text: str) -> str:
         column = self.family.columns[name]
-        return f"{lowered(column.title)} {text} {self.unit(column)}".rstrip()
+        amount = re.sub("^1 times the ", "equal to the ", f"{text} {self.unit(column)}")
+        return f"{lowered(column.title)} {amount}".rstrip()
 
     def settings(self, values: Mapping[str, Value]) -> str:
         """`producer's risk 5%, test time 500 hours`"""
@@ -99,7 +100,7 @@ class Wording:
         for actual in columns.values():
             if actual.title == f"True {lowered(column.title)}":
                 text = f"Limit on the {lowered(actual.help)}"
-        if column.share or column.in_percent:
+        if column.share or column.in_percent or re.search(";.*left out", text):
             text = text.partition(";")[0]
         if text.split()[0] in columns and " + " in text:  # a formula, with products written bare
             text = re.sub(r"(?<=\w) (?=\w)", " x ", text)

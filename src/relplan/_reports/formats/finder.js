@@ -69,7 +69,9 @@ function described(caution, sentences, table, row, column, bench) {
   link.addEventListener("click", event => {
     event.preventDefault();
     sections[table].style.contentVisibility = "visible";
-    cells[0].scrollIntoView({block: "center", inline: "center"});
+    const panel = cells[0].closest(".panel");
+    if (panel.scrollWidth > panel.clientWidth) pinLabels({target: panel});
+    cells[0].scrollIntoView({block: "center", inline: "start"});
   });
   const parts = sentences.split("\n").filter(Boolean).map((line, at) =>
     make("p", {className: at === 0 || line.startsWith(" ") ? "lead" : ""}, line));
@@ -145,6 +147,7 @@ function pinLabels({target: panel}) {
     panel.style.setProperty(`--left-${at}`, `${left}px`);
     left += stub.getBoundingClientRect().width;
   });
+  panel.style.setProperty("--left", `${left}px`);
   panel.classList.toggle("pinned", left < 0.65 * panel.clientWidth);
 }
 

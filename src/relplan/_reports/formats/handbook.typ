@@ -53,7 +53,9 @@
 #show outline.entry.where(level: 2): set block(above: 0.5em)
 
 #let topic(title) = block(above: 1.2em, below: 0.6em, sticky: true, strong(title))
-#let paragraphs(all) = for each in all { par(words(each)) }
+#let paragraphs(all) = for each in all {
+  if each.starts-with(regex("[-*•] ")) { list.item(words(each.clusters().slice(2).join())) } else { par(words(each)) }
+}
 #let verification = block(stroke: 0.6pt, inset: 8pt, width: 100%, {
   strong(book.verification.first())
   " " + book.verification.last()

@@ -2,8 +2,8 @@
 // are worked out here, and each piece gets its own caption and headings.
 #let grey = luma(70)
 #let smallest = 8pt // `table.py` fits a part to the page at this size
-#let largest = 10pt
-#let (tightest, usual, loosest) = (1.17, 1.3, 1.6) // the height of a line, in ems
+#let largest = 9.5pt
+#let (tightest, usual, loosest) = (1.17, 1.3, 1.55) // the height of a line, in ems
 #let gap = 16pt
 #let fold-gap = 1.5
 
@@ -29,7 +29,8 @@
   // Figures are flush right, and as a block are centred under their heading.
   let insets = widths.zip(part.figures).map(((w, ems)) => (right: (w - ems * size) / 2, left: -4pt, y: 0pt))
   let body = for (place, (change, ruled, texts)) in lines.enumerate() {
-    if ruled and place > 0 { (table.hline(stroke: 0.25pt + luma(150)),) }
+    let ruled = if part.folds > 1 and stub == 1 { calc.rem(place, 5) == 0 } else { ruled }
+    if ruled and place > 0 { (table.hline(start: if change < stub - 1 { change } else { 0 }, stroke: if change == 0 and stub > 1 { 0.45pt } else { 0.25pt + luma(150) }),) }
     for level in range(stub) { (if place == 0 or level >= change { strong(texts.at(level)) } else { none },) }
     texts.slice(stub)
   }
@@ -61,7 +62,7 @@
     if first { heading(level: 2, each.heading) } else {
       block(text(size: 10pt, strong(each.heading) + " (continued)"))
     }
-    if each.conditions != "" { block(text(size: 8.5pt, fill: grey, each.conditions)) }
+    if each.conditions != "" { block(text(size: 8.5pt, each.conditions)) }
     grid(
       columns: (own,) * part.folds,
       column-gutter: between,
@@ -88,12 +89,19 @@
       let widest = calc.max(..each.parts.map(other => other.width))
       let size = calc.max(smallest, calc.min(largest, width / widest, (height - 90pt) / rows / tightest))
       if rows * smallest * tightest > height - 70pt { size = calc.min(9pt, width / widest) }
-      let frame = measure(piece(each, part, (), size, 0pt, width)).height + 3pt
+      let frame-at(size) = measure(piece(each, part, (), size, 0pt, width)).height + 3pt
+      let frame = frame-at(size)
+      // Slightly smaller type is better than a page left part empty.
+      let squeezed = (height - used - gap - frame) / rows / tightest
+      if used > 0pt and squeezed < size and squeezed >= smallest {
+        let smaller = frame-at(squeezed)
+        if smaller <= frame { (size, frame) = (squeezed, smaller) }
+      }
       let least = frame + rows * size * tightest
       if least <= height {
         // A table that fits a page is never split. Its lines open up so that its like fill one.
         let sharing = calc.floor((height + gap) / (least + gap))
-        let pitch = calc.min(loosest * size, ((height + gap) / sharing - gap - frame) / rows)
+        let pitch = calc.min(if sharing > 3 { usual } else { loosest } * size, ((height + gap) / sharing - gap - frame) / rows)
         if used > 0pt and used + gap + least > height + 0.01pt {
           pagebreak(weak: true)
           used = 0pt
