@@ -57,7 +57,9 @@ class Browser:
         return self._wait("id", self.sent)["result"]
 
     def run(self, script):
-        done = self.call("Runtime.evaluate", expression=script, awaitPromise=True, returnByValue=True)
+        done = self.call(
+            "Runtime.evaluate", expression=script, awaitPromise=True, returnByValue=True
+        )
         assert [*self.errors, done.get("exceptionDetails")] == [None]
         return done["result"].get("value")
 
@@ -69,7 +71,8 @@ class Browser:
         self.until("answer.textContent")
 
     def until(self, condition):
-        self.run(f"(async () => {{ while (!({condition})) await new Promise(go => setTimeout(go, 10)); }})()")
+        pause = "new Promise(go => setTimeout(go, 10))"
+        self.run(f"(async () => {{ while (!({condition})) await {pause}; }})()")
 
     def choose(self, **values):
         """Set fields of the finder, and return its answer as lines."""

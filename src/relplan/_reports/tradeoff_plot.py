@@ -11,13 +11,13 @@ from relplan._engine.encoding import row_block
 from relplan._engine.pieces import solve_block
 from relplan._engine.plan import Plan, solve_one
 from relplan._engine.threads import thread_count
-from relplan._model.columns import Role, missing
+from relplan._model.columns import missing
 from relplan._model.errors import InputError, NoPlanError
 from relplan._model.family import Family
 from relplan._model.status import OK
+from relplan._reports.book.wording import Wording
 from relplan._reports.canvas import (
     add_legend,
-    axis_label,
     line_style,
     listed,
     new_plot,
@@ -79,7 +79,7 @@ def _some_plan(family: Family, asked: Mapping[str, Any], time: str) -> Plan:
     """A test as long as the life, or longer if lots vary too much for that."""
     kind: type[Plan] = family.plan
     life = 1.0 if time == "time_ratio" else asked.get("life", asked.get("mean_life"))
-    if life is None and family.time_base is None and family.inputs[time].role is Role.SOLVABLE:
+    if life is None and "life" not in family.inputs:
         return solve_one(kind, {**asked, "n": _HANDY_SAMPLE})
     start = (life or 1.0) / asked.get("acceleration", 1)
     for multiple in (1, 2, 4, 8, 16):
@@ -88,17 +88,25 @@ def _some_plan(family: Family, asked: Mapping[str, Any], time: str) -> Plan:
     return solve_one(kind, {**asked, time: start})
 
 
+def _time_label(family: Family, time: str, rows: list[dict[str, Any]]) -> str:
+    base = family.time_base
+    in_multiples = base and all(row[base] == 1 for row in rows)
+    return Wording(family, "", family.inputs[base] if base and in_multiples else None).heading(time)
+
+
 def _drawn(trades: list[_Trade], common: str, title: str | None) -> "Figure":
     family, rows = trades[0].plan._declared, [trade.plan.to_dict() for trade in trades]
     if len({trade.plan.family for trade in trades}) > 1:
         raise InputError("The plans must be of one family, with a sample size and a test time.")
     time = _time_of(family, {"time": all(row.get("time") for row in rows)})
     assert family.audit
-    free = {*family.audit.chosen, "max_time", "tolerance", "time", "time_ratio"} & {*family.inputs}
+    free = {*family.audit.chosen, "n", "max_time", "tolerance", "time", "time_ratio"} & {
+        *family.inputs
+    }
     figure, axes = new_plot(
         title or "Sample size against test time",
         common,
-        axis_label(family.inputs[time]) if time == "time_ratio" else "Test time",
+        _time_label(family, time, rows),
         "Units on test (n)",
     )
     for place, (trade, row) in enumerate(zip(trades, rows, strict=True)):

@@ -18,7 +18,9 @@ _MOST_LEVELS = 3
 _ONE_TABLE = 40  # rows; a grid that needs no more is not cut into tables
 
 
-def choose_fields(plans: Plans, chosen: Sequence[str] | None) -> tuple[list[str], dict[str, Value]]:
+def choose_fields(
+    plans: Plans, wording: Wording, chosen: Sequence[str] | None
+) -> tuple[list[str], dict[str, Value]]:
     """What an entry shows: by default, the part of the plan that was solved for.
 
     A count that is at its least throughout, such as no failure allowed, is returned apart.
@@ -39,7 +41,10 @@ def choose_fields(plans: Plans, chosen: Sequence[str] | None) -> tuple[list[str]
     solved = [
         name
         for name in family.headline
-        if name in computed and name not in given and (planned[name].count() or planned.is_empty())
+        if name in computed
+        and name not in given
+        and wording.suits(family.columns[name])
+        and (planned[name].count() or planned.is_empty())
     ]
     least: dict[str, Value] = {
         name: planned[name][0]

@@ -1,6 +1,5 @@
 """A chapter: its tables, and what a reader must know to use them."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,11 +16,10 @@ from relplan._reports.book.example import typical
 from relplan._reports.book.outline import ChapterOutline
 from relplan._reports.book.plans import Plans
 from relplan._reports.book.table import Table
-from relplan._reports.book.wording import Wording, capitalised, joined, lowered
+from relplan._reports.book.wording import Wording, capitalised, is_in_hours, joined, lowered
 
 _MOST_BENCH_LINES = 25_000
 _GRID_CHARACTERS = 1500
-_PER_HOURS = re.compile(r"\bper \S+ hours\b")  # an input so defined, as FIT is, fixes the unit
 _BENCH_KEY = f"{bench.NEVER}\N{NO-BREAK SPACE} Not possible with this count of failures."
 _BENCH_USE = (
     "Each plan has a bench table. Keep a total of the test time of all units. At each failure, go "
@@ -125,7 +123,7 @@ def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
 def _wording(plans: Plans, time_unit: str) -> Wording:
     """A life or an MTBF of 1 throughout stands for any, whatever the book's unit of time."""
     family, given = plans.family, plans.selection.grid.axes
-    if any(_PER_HOURS.search(family.inputs[name].help) for name in given):
+    if any(is_in_hours(family.inputs[name]) for name in given):
         return Wording(family, "hours", None)
     base = None
     if family.time_base:

@@ -28,7 +28,7 @@ class Entries:
         """`number` is what each table's number starts with."""
         self.plans, self.wording, self.kinds = plans, wording, marks.kinds(plans)
         columns, grid = plans.family.columns, plans.selection.grid
-        self.fields, least = choose_fields(plans, asked.cells)
+        self.fields, least = choose_fields(plans, wording, asked.cells)
         self.values: dict[str, list[Value]] = {}
         self.ranks: dict[str, list[int]] = {}
         for name, axis in grid.axes.items():

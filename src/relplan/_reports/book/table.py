@@ -15,6 +15,8 @@ Texts = tuple[str, ...]
 
 PAGE_EMS = 63.0  # the text width of A4, the narrower paper, in the smallest type
 PADDING = 0.7
+PADS = "\N{PUNCTUATION SPACE}\N{FIGURE SPACE}\N{WORD JOINER}"
+"""As wide as a point, as wide as a digit, and what keeps them from being trimmed."""
 _HEADING_SIZE = 0.84  # of a heading's type, relative to the figures'
 _BOLD = 1.1
 _BAND, _LONGEST_BAND = 5, 10  # rows between rules
@@ -69,10 +71,8 @@ def lined_up(texts: Sequence[str]) -> list[str]:
     def padded(text: str) -> str:
         if not text.rstrip("%")[-1:].isdigit() or tails[text] == longest:
             return text
-        blanks = "\N{PUNCTUATION SPACE}" * (not tails[text])
-        return (
-            text + blanks + "\N{FIGURE SPACE}" * (longest - max(tails[text], 1)) + "\N{WORD JOINER}"
-        )
+        point, digit, end = tuple(PADS)
+        return text + point * (not tails[text]) + digit * (longest - max(tails[text], 1)) + end
 
     known = {text: padded(text) for text in tails}
     return [known[text] for text in texts]
@@ -127,17 +127,20 @@ class Table:
 
     @cached_property
     def parts(self) -> list[Part]:
+        return self.cut(PAGE_EMS)
+
+    def cut(self, page: float) -> list[Part]:
         size, by_column = len(self.fields), list(zip(*self.body, strict=True))
         labels = list(zip(*self.rows, strict=True))
         stub = list(map(label_ems, self.stub, labels))
         figures = [max(map(figures_ems, by_column[at::size])) for at in range(size)]
         entry = entry_ems(self.fields, figures, itertools.chain(*self.columns), bool(self.levels))
         marks, parts, first = self._marks(), [], 0
-        for columns in _chunks(self.columns, max(1, int((PAGE_EMS - sum(stub)) // sum(entry)))):
+        for columns in _chunks(self.columns, max(1, int((page - sum(stub)) // sum(entry)))):
             own = by_column[first * size : (first + len(columns)) * size]
             texts = zip(*map(lined_up, [*labels, *own]), strict=True)
             widths = stub + entry * len(columns)
-            room = int((PAGE_EMS + _FOLD_GAP) // (1.15 * sum(widths) + _FOLD_GAP))
+            room = int((page + _FOLD_GAP) // (1.15 * sum(widths) + _FOLD_GAP))
             parts.append(
                 Part(
                     first,

@@ -27,6 +27,11 @@ def joined(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def is_in_hours(column: Column) -> bool:
+    """Whether it is defined by the hour, as FIT is, and so means nothing in another unit."""
+    return bool(re.search(r"\bper \S+ hours\b", column.help))
+
+
 def stated(column: Column, value: Value) -> str:
     """A value in full, with no unit: `99.5%`, `20,000`, `Weibull`."""
     if isinstance(value, str):
@@ -61,6 +66,10 @@ class Wording:
     def times_in(self) -> str:
         """What follows a time in a sentence."""
         return f"times the {lowered(self.base.title)}" if self.base else self.time_unit
+
+    def suits(self, column: Column) -> bool:
+        hours = ("", "h", "hr", "hrs", "hour", "hours")
+        return not is_in_hours(column) or self.times_in.lower() in hours
 
     def unit(self, column: Column) -> str:
         if not column.timed:

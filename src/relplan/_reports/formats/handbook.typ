@@ -18,7 +18,7 @@
 }
 #let margin-line(first, last) = {
   set text(size: 8.5pt, fill: grey)
-  let last = shortened(last, 0.6 * width)
+  let last = shortened(last, 0.78 * width)
   [#shortened(first, width - measure(last).width - 30pt) #h(1fr) #last]
 }
 
@@ -102,7 +102,7 @@
   }
   set text(size: 9pt)
   grid(
-    columns: (1fr, 1fr),
+    columns: (3fr, 2fr),
     column-gutter: 18pt,
     {
       topic("Terms")

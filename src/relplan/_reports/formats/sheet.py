@@ -5,20 +5,30 @@ import re
 import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
-from relplan._model.errors import InputError
-from relplan._reports.book.outline import PAPERS
-from relplan._reports.book.table import Table, Texts
+from relplan._reports.book.table import PADS, PAGE_EMS, Part, Table
 from relplan._reports.book.whole import Book
 from relplan._reports.tables import heading_spans
 from relplan._tables.sheets import put
 
-_MOST_COLUMNS, _MOST_BREAKS = 2**14, 1023
+SHEET_EMS = 96.0  # what fits across a page that is turned on its side
+_MOST_BREAKS = 1023
+_FONT = {"font_name": "Arial", "font_size": 10}  # every system has a font of its measurements
 _PAPER_CODES = {"A4": 9, "Letter": 1}
 _MARGIN = 0.6  # inches
-_CHARACTER_POINTS, _CHARACTERS_AN_EM = 5.9, 2.15  # with room for a wider font than Excel's own
+_PAGE_CHARACTERS, _CHARACTERS_AN_EM = 92, 1.95
+_PAGE_ROWS = 56
 _NUMBER = re.compile(r"([*\u2020]*)(\d[\d,]*)(?:\.(\d+))?(e[-+]\d+)?(%?)")
+
+
+class Block(NamedTuple):
+    table: Table
+    part: Part
+
+    @property
+    def heading(self) -> str:
+        return self.table.heading + " (continued)" * bool(self.part.first)
 
 
 class Styles:
@@ -26,12 +36,14 @@ class Styles:
 
     def __init__(self, file: Any) -> None:
         self._file = file
+        file.formats[0].set_font_name(_FONT["font_name"])
+        file.formats[0].set_font_size(_FONT["font_size"])
         self._made: dict[tuple[Any, ...], Any] = {}
 
     def __call__(self, **properties: Any) -> Any:
         key = tuple(properties.items())
         if key not in self._made:
-            self._made[key] = self._file.add_format(properties)
+            self._made[key] = self._file.add_format(_FONT | properties)
         return self._made[key]
 
 
@@ -40,47 +52,42 @@ def set_up_page(sheet: Any, book: Book) -> None:
         """An ampersand starts a code in a running head, which holds 255 characters in all."""
         return (text if len(text) <= most else f"{text[: most - 3]}...").replace("&", "&&")
 
-    sheet.hide_gridlines(2)
+    sheet.fit_to_pages(1, 0)  # a page's edge then never runs through a plan
     sheet.set_paper(_PAPER_CODES[book.outline.paper])
     sheet.set_margins(_MARGIN, _MARGIN, 0.8, 0.8)
     sheet.set_header(f"&L{plain(book.title, 60)}&R{plain(book.issue, 60)}")
     sheet.set_footer(f"&L{plain(book.approval, 60)}&RPage &P of &N")
 
 
-def write_tables(sheet: Any, styles: Styles, book: Book, tables: Sequence[Table]) -> list[int]:
+def write_blocks(sheet: Any, styles: Styles, book: Book, blocks: Sequence[Block]) -> list[int]:
     """One table, or many, one under another. Returns the row at which each starts."""
-    stub, size = len(tables[0].stub), len(tables[0].fields)
-    columns = _all_columns(tables)
-    if stub + len(columns) * size > _MOST_COLUMNS:
-        raise InputError(
-            f"A sheet has {_MOST_COLUMNS:,} columns. Move an axis to the rows or the pages."
-        )
     set_up_page(sheet, book)
-    first_page = _set_widths(sheet, book, tables, columns)
-    page = _Page(sheet, styles, columns, first_page)
+    sheet.hide_gridlines(2)
+    # A narrow column would show a time with fewer digits, and so perhaps rounded the unsafe way.
+    needs = itertools.zip_longest(*(block.part.widths for block in blocks), fillvalue=0.0)
+    widths = [_CHARACTERS_AN_EM * max(each) + 0.5 for each in needs]
+    is_wide = sum(widths) > _CHARACTERS_AN_EM * PAGE_EMS * 1.3
+    stretch = min(max(_PAGE_CHARACTERS / (sum(widths) + len(widths)), 1), 3)
+    page = _Page(sheet, styles, [width * stretch for width in widths])
     starts = []
-    for table in tables:
+    for table, part in blocks:
         starts.append(page.row)
-        page.caption(table)
-        page.headings(table)
-        if len(tables) == 1:
-            sheet.freeze_panes(page.row, stub)
+        page.caption(Block(table, part))
+        page.headings(table, part)
+        if len(blocks) == 1:
+            sheet.freeze_panes(page.row, len(table.stub))
             sheet.repeat_rows(0, page.row - 1)
-        page.body(table)
-    if stub and len(columns) * size + stub > len(first_page):
-        sheet.repeat_columns(0, stub - 1)
-    if len(tables) > 1:
-        sheet.freeze_panes(0, stub)
-        sheet.set_h_pagebreaks(_breaks_between([*starts, page.row]))
+        page.body(table, part)
+    if is_wide:
+        sheet.set_landscape()
+    if len(blocks) > 1:
+        sheet.set_h_pagebreaks(_breaks_between([*starts, page.row], _PAGE_ROWS))
+    elif page.row <= 1.3 * _PAGE_ROWS and not is_wide:
+        sheet.fit_to_pages(1, 1)
     return starts
 
 
-def _all_columns(tables: Sequence[Table]) -> list[Texts]:
-    longest = max(tables, key=lambda table: len(table.columns))
-    return list(dict.fromkeys(key for table in (longest, *tables) for key in table.columns))
-
-
-def _breaks_between(starts: list[int], page_rows: int = 44) -> list[int]:
+def _breaks_between(starts: list[int], page_rows: int) -> list[int]:
     """Keep each table on one page where it fits."""
     breaks = [0]
     for start, end in itertools.pairwise(starts):
@@ -89,132 +96,66 @@ def _breaks_between(starts: list[int], page_rows: int = 44) -> list[int]:
     return breaks[1 : _MOST_BREAKS + 1]
 
 
-def _set_widths(
-    sheet: Any, book: Book, tables: Sequence[Table], columns: list[Texts]
-) -> list[float]:
-    """Set the widths, the scale and the page breaks. Returns the widths on the first page.
-
-    A narrow column would show a time with fewer digits, and so perhaps rounded the unsafe way.
-    """
-    stub, size = len(tables[0].stub), len(tables[0].fields)
-    needs = zip(*(table.parts[0].widths[: stub + size] for table in tables), strict=True)
-    widths = [max(7.0, _CHARACTERS_AN_EM * max(each) + 0.5) for each in needs]
-    across = max(len(part.columns) for table in tables for part in table.parts)
-    breaks = [part.first for part in tables[0].parts[1:]]
-    if len(tables) > 1:
-        breaks = list(range(across, len(columns), across))
-    room = (PAPERS[book.outline.paper][0] - 2 * 72 * _MARGIN) / _CHARACTER_POINTS
-    natural = sum(widths[:stub]) + across * (sum(widths[stub:]))
-    widths = [width * min(max(0.95 * room / natural, 1), 3) for width in widths]
-    for place, width in enumerate(widths[:stub] + widths[stub:] * len(columns)):
-        sheet.set_column(place, place, width)
-    if breaks:  # Excel ignores page breaks when it fits a sheet to pages
-        sheet.set_print_scale(max(10, min(100, int(97 * room / natural))))
-        sheet.set_v_pagebreaks([stub + each * size for each in breaks[:_MOST_BREAKS]])
-    elif len(tables) > 1:
-        sheet.set_print_scale(max(10, min(100, int(97 * room / natural))))
-    else:
-        sheet.fit_to_pages(1, 1 if len(tables[0].rows) <= 64 else 0)
-    return widths[:stub] + widths[stub:] * (breaks[0] if breaks else len(columns))
-
-
 class _Page:
-    def __init__(
-        self, sheet: Any, styles: Styles, columns: list[Texts], widths: list[float]
-    ) -> None:
-        self.sheet, self.styles, self.columns, self.widths = sheet, styles, columns, widths
-        self.row = 0
+    def __init__(self, sheet: Any, styles: Styles, widths: list[float]) -> None:
+        self.sheet, self.styles, self.widths, self.row = sheet, styles, widths, 0
+        for place, width in enumerate(widths):
+            sheet.set_column(place, place, width)
 
     def _merged(self, left: int, span: int, value: object, style: Any, down: int = 1) -> None:
         if span * down > 1:
             self.sheet.merge_range(self.row, left, self.row + down - 1, left + span - 1, "", style)
         put(self.sheet, self.row, left, value, style)
 
-    def _line(self, table: Table, text: str, **font: Any) -> None:
-        """A line of text across the table, and again on each page to the right."""
-        if not text:
-            return
-        style, stub = self.styles(text_wrap=True, valign="top", **font), len(table.stub)
-        spans = [(0, len(self.widths))]
-        if len(table.parts) > 1 and len(table.columns) == len(self.columns):
-            size = len(table.fields)
-            spans = [(stub + part.first * size, len(part.columns) * size) for part in table.parts]
-        for left, span in spans:
-            self._merged(left, span, text, style)
-        room = sum(self.widths) * min(span for _, span in spans) / len(self.widths)
-        self.sheet.set_row(self.row, 15 * len(textwrap.wrap(text, max(8, int(room)))) + 2)
-        self.row += 1
+    def caption(self, block: Block) -> None:
+        for text in filter(None, (block.heading, block.table.conditions, block.table.key)):
+            style = self.styles(text_wrap=True, valign="top", bold=text == block.heading)
+            self._merged(0, len(self.widths), text, style)
+            self.sheet.set_row(self.row, 13 * len(textwrap.wrap(text, int(sum(self.widths)))) + 3)
+            self.row += 1
 
-    def caption(self, table: Table) -> None:
-        self._line(table, table.heading, bold=True)
-        self._line(table, table.conditions, font_size=10)
-        self._line(table, table.key, font_size=10)
-
-    def headings(self, table: Table) -> None:
+    def headings(self, table: Table, part: Part) -> None:
         stub, size = len(table.stub), len(table.fields)
-        named = size > 1 or not table.levels
+        names = table.fields * len(part.columns) * (size > 1 or not table.levels)
+        depth = 2 * len(table.levels) + bool(names)
         look = {"align": "center", "border": 1, "border_color": "#999999", "text_wrap": True}
-        word = self.styles(font_size=9, **look)
+        word = self.styles(font_size=8, **look)
         for place, name in enumerate(table.stub):
-            self._merged(place, 1, name, word, 2 * len(table.levels) + named)
-        last = self.row + 2 * len(table.levels) + named - 1
-        wrapped = zip([*table.stub, *table.fields * named], self.widths, strict=False)
-        lines = max(
-            (len(textwrap.wrap(name, int(1.1 * width))) for name, width in wrapped), default=1
-        )
-        self.sheet.set_row(last, max(15, 12.5 * lines + 3 - 15 * (not named)))
-        pieces = [(0, self.columns)]
-        if len(table.columns) == len(self.columns):
-            pieces = [(part.first, part.columns) for part in table.parts]
+            self._merged(place, 1, name, word, depth)
+        wrapped = zip([*table.stub, *names], self.widths, strict=False)
+        lines = max((len(textwrap.wrap(name, int(1.25 * w))) for name, w in wrapped), default=1)
+        self.sheet.set_row(self.row + depth - 1, max(15, 11 * lines + 4 - 15 * (not names)))
         for level, name in enumerate(table.levels):
-            for first, columns in pieces:
-                self._merged(stub + first * size, len(columns) * size, name, word)
+            self._merged(stub, len(part.columns) * size, name, word)
             self.row += 1
-            for first, columns in pieces:
-                left = stub + first * size
-                for label, span in heading_spans(columns, level):
-                    value, shown_as = _as_number(str(label), 0)
-                    self._merged(
-                        left,
-                        span * size,
-                        value,
-                        self.styles(bold=True, num_format=shown_as, **look),
-                    )
-                    left += span * size
+            left = stub
+            for label, span in heading_spans(part.columns, level):
+                value, shown_as = _as_number(str(label), 0)
+                style = self.styles(bold=True, num_format=shown_as, **look)
+                self._merged(left, span * size, value, style)
+                left += span * size
             self.row += 1
-        if named:
-            for place, name in enumerate(table.fields * len(self.columns), stub):
-                put(self.sheet, self.row, place, name, word)
-            self.row += 1
+        for place, name in enumerate(names, stub):
+            put(self.sheet, self.row, place, name, word)
+        self.row += bool(names)
 
-    def body(self, table: Table) -> None:
+    def body(self, table: Table, part: Part) -> None:
         stub, size = len(table.stub), len(table.fields)
-        order = {key: place for place, key in enumerate(self.columns)}
-        places = [
-            *range(stub),
-            *(stub + order[key] * size + at for key in table.columns for at in range(size)),
-        ]
-        lines = [
-            [*labels, *figures] for labels, figures in zip(table.rows, table.body, strict=True)
-        ]
-        rules = [line.ruled for line in table.parts[0].lines]
-        for place, texts in zip(places, zip(*lines, strict=True), strict=True):
-            decimals = max(
-                len(found[3] or "") if (found := _NUMBER.fullmatch(t)) else 0 for t in set(texts)
-            )
+        for place, padded in enumerate(zip(*(line.texts for line in part.lines), strict=True)):
+            texts = [text.rstrip(PADS) for text in padded]
+            numbers = filter(None, map(_NUMBER.fullmatch, set(texts)))
+            decimals = max((len(found[3] or "") for found in numbers), default=0)
             look: dict[str, Any] = {"align": "right", "bold": place < stub}
             if place >= stub and (place - stub) // size % 2 == 0:
                 look["bg_color"] = "#F2F4F7"
             made: dict[tuple[str, bool], tuple[object, Any]] = {}
-            for row, (text, ruled) in enumerate(zip(texts, rules, strict=True), self.row):
-                if (text, ruled) not in made:
+            for row, (text, line) in enumerate(zip(texts, part.lines, strict=True), self.row):
+                if (text, line.ruled) not in made:
                     value, shown_as = _as_number(text, decimals)
-                    made[text, ruled] = (
-                        value,
-                        self.styles(num_format=shown_as, top=7 * ruled, **look),
-                    )
-                put(self.sheet, row, place, *made[text, ruled])
-        self.row += len(lines) + 1
+                    style = self.styles(num_format=shown_as, top=7 * line.ruled, **look)
+                    made[text, line.ruled] = value, style
+                put(self.sheet, row, place, *made[text, line.ruled])
+        self.row += len(part.lines) + 1
 
 
 def _as_number(text: str, decimals: int) -> tuple[object, str]:

@@ -89,6 +89,7 @@
       let widest = calc.max(..each.parts.map(other => other.width))
       let size = calc.max(smallest, calc.min(largest, width / widest, (height - 90pt) / rows / tightest))
       if rows * smallest * tightest > height - 70pt { size = calc.min(9pt, width / widest) }
+      size = calc.min(size, width / widest) // the row labels alone may be too wide
       let frame-at(size) = measure(piece(each, part, (), size, 0pt, width)).height + 3pt
       let frame = frame-at(size)
       // Slightly smaller type is better than a page left part empty.
@@ -122,9 +123,12 @@
         let most = calc.max(calc.floor((height - used - frame) / pitch), 5) * part.folds
         let ahead = part.lines.slice(start, calc.min(start + most + 3, part.lines.len()))
         let taken = if ahead.len() <= most { ahead.len() } else { cut(ahead, most, part.folds) }
-        piece(each, part, ahead.slice(0, taken), size, pitch, width, first: place == 0 and start == 0)
+        let rows = calc.ceil(taken / part.folds)
+        let is-last = start + taken == part.lines.len()
+        let opened = if is-last { pitch } else { calc.min(loosest * size, (height - used - frame) / rows) }
+        piece(each, part, ahead.slice(0, taken), size, opened, width, first: place == 0 and start == 0)
         start += taken
-        used = if start < part.lines.len() { height } else { used + frame + calc.ceil(taken / part.folds) * pitch }
+        used = if is-last { used + frame + rows * pitch } else { height }
       }
     }
   }

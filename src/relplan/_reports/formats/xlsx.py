@@ -3,21 +3,21 @@
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from relplan._reports.book.chapter import Chapter
 from relplan._reports.book.plans import Report
-from relplan._reports.book.table import Table
 from relplan._reports.book.whole import RULES, Book
+from relplan._reports.book.wording import capitalised
 from relplan._reports.formats.content import picture
-from relplan._reports.formats.sheet import Styles, set_up_page, write_tables
+from relplan._reports.formats.sheet import SHEET_EMS, Block, Styles, set_up_page, write_blocks
 from relplan._tables.sheets import add_data_sheet, put, workbook
 
 _MOST_SHEETS = 100  # for a chapter; more tables share a sheet
 _NAME_CHARACTERS = 31
-_PAGE_CHARACTERS = 105
+_PAGE_CHARACTERS = 90
 
 
 def write_xlsx(book: Book, path: Path, report: Report) -> None:
@@ -38,16 +38,21 @@ def write_xlsx(book: Book, path: Path, report: Report) -> None:
             index.heading(chapter.heading)
             index.link("How to use it, with an example", "Notes", notes.row + 1)
             _write_notes(notes, chapter)
-            for name, tables in _sheets(chapter):
-                starts = write_tables(file.add_worksheet(name), styles, book, tables)
-                for table, start in zip(tables, starts, strict=True):
-                    index.link(table.heading, name, start)
-                report("Writing the sheets", done := done + len(tables), total)
+            for name, blocks in _sheets(chapter):
+                starts = write_blocks(file.add_worksheet(name), styles, book, blocks)
+                for block, start in zip(blocks, starts, strict=True):
+                    index.link(block.heading, name, start)
+                done += sum(not block.part.first for block in blocks)
+                report("Writing the sheets", done, total)
             index.link("Data: every plan, unrounded, with all its columns", _data_name(chapter), 0)
         for chapter in book.chapters:
             report("Writing the data", 0, 0)
             plans = chapter.entries.plans
             add_data_sheet(file, plans.selection.rows.filter(~plans.refuted), _data_name(chapter))
+            data = file.worksheets()[-1]
+            set_up_page(data, book)
+            data.set_landscape()
+            data.repeat_rows(0)
         report("Saving", 0, 0)
 
 
@@ -55,22 +60,22 @@ def _data_name(chapter: Chapter) -> str:
     return f"Data {chapter.number}".strip()
 
 
-def _sheets(chapter: Chapter) -> Iterable[tuple[str, Sequence[Table]]]:
+def _sheets(chapter: Chapter) -> Iterable[tuple[str, list[Block]]]:
     """A name starts with a table's number, which keeps it unique."""
-    for title, tables in (
-        (chapter.title, chapter.entries.tables),
-        ("Bench", [*chapter.benches.values()]),
-    ):
-        if len(tables) > _MOST_SHEETS:
-            yield _sheet_name(f"{tables[0].number}-{tables[-1].number} {title}"), tables
+    title = chapter.title if chapter.number else capitalised(chapter.entries.shown)
+    for kind, tables in ((title, chapter.entries.tables), ("Bench", [*chapter.benches.values()])):
+        cuts = [[Block(table, part) for part in table.cut(SHEET_EMS)] for table in tables]
+        if sum(map(len, cuts)) > _MOST_SHEETS:
+            name = f"{tables[0].number}-{tables[-1].number} {kind}"
+            yield _sheet_name(name), [block for blocks in cuts for block in blocks]
             continue
-        for table in tables:
-            values = " ".join(table.page)
-            if not (chapter.number or title == "Bench"):
-                title = chapter.entries.shown.capitalize() if not values else ""
-            room = _NAME_CHARACTERS - len(f"{table.number}  {values}")
-            short = textwrap.shorten(title, max(room, 1), placeholder="")
-            yield _sheet_name(f"{table.number} {short} {values}"), [table]
+        for blocks in cuts:
+            for place, block in enumerate(blocks, 1):
+                number = block.table.number + f" ({place})" * (len(blocks) > 1)
+                values = " ".join(block.table.page)
+                room = max(_NAME_CHARACTERS - len(f"{number}  {values}"), 1)
+                short = textwrap.shorten(kind, room, placeholder="").rstrip(",")
+                yield _sheet_name(f"{number} {short} {values}"), [block]
 
 
 def _sheet_name(text: str) -> str:
@@ -85,10 +90,10 @@ class _Prose:
     def __init__(self, sheet: Any, book: Book, styles: Styles) -> None:
         self.sheet, self.styles, self.row = sheet, styles, 0
         set_up_page(sheet, book)
-        sheet.fit_to_pages(1, 0)
+        sheet.hide_gridlines(2)
         sheet.set_column(0, 0, _PAGE_CHARACTERS)
 
-    def say(self, paragraphs: Iterable[str], size: int = 11, bold: bool = False) -> None:
+    def say(self, paragraphs: Iterable[str], size: int = 10, bold: bool = False) -> None:
         style = self.styles(font_size=size, bold=bold, text_wrap=True, valign="top")
         for paragraph in paragraphs:
             width = _PAGE_CHARACTERS * 11 // size
@@ -110,7 +115,7 @@ class _Prose:
         style = self.styles(
             font_color="#0B5394", underline=1, indent=1, text_wrap=True, valign="top"
         )
-        self._fit(text, _PAGE_CHARACTERS, 11)
+        self._fit(text, _PAGE_CHARACTERS, 10)
         self.sheet.write_url(self.row, 0, f"internal:'{sheet}'!A{row + 1}", style, text)
         self.row += 1
 
@@ -130,8 +135,8 @@ def _write_notes(notes: _Prose, chapter: Chapter) -> None:
             notes.say([title], bold=True)
             notes.say(paragraphs)
     for drawing in chapter.drawings:
-        notes.say([drawing.caption], bold=True)
+        notes.say([drawing.caption], bold=True)  # in one row with its picture, on one page
         image = {"image_data": io.BytesIO(picture(drawing, "png")), "description": drawing.caption}
-        notes.sheet.set_row(notes.row, min(409, 72 * drawing.figure.get_figheight() + 6))
-        notes.sheet.insert_image(notes.row, 0, "curves.png", image)
-        notes.row += 1
+        size = {"x_scale": 0.88, "y_scale": 0.88, "y_offset": 36}
+        notes.sheet.set_row(notes.row - 1, min(409, 64 * drawing.figure.get_figheight() + 36))
+        notes.sheet.insert_image(notes.row - 1, 0, "curves.png", image | size)
