@@ -1,161 +1,188 @@
-import json
-import os
-import re
-import shutil
-import subprocess
-from html import unescape
+"""What a handbook says, in any format."""
 
-import openpyxl
+from decimal import Decimal
+
 import polars as pl
-import pypdf
 import pytest
 
 import relplan
-from relplan._catalog.read import select
-from relplan._families.registry import NAMES
-from relplan._reports.book import make_book
-from support import ROOT
+from books import book_of, pdf_pages
+from relplan._families.registry import NAMES, family_named
+from relplan._reports.book.table import PAGE_EMS, lined_up
+from support import ROOT, rewrite
 
-TABLES = ROOT / "tables"
-HOSTILE = '=1+1 </title><script>document.title="ran"</script> #panic("ran") *a* $b$ {{7*7}} \\'
-DEFAULT = dict.fromkeys(("rows", "columns", "pages"))
+LOTS = {"r0": [0.98, 0.99], "r1": [0.85, 0.9]}
 
 
-def book_of(catalog, where=None, **chosen):
-    return make_book(*select(catalog, where or {}), None, where or {}, DEFAULT | chosen, None)
+def only_table(book):
+    (table,) = book.chapters[0].tables
+    return table
 
 
-def pdf_text(path):
-    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
+def read(column, text):
+    """A printed value, as a reader would take it."""
+    if column.kind is str:
+        return column.check(text)
+    return column.kind(Decimal(text.replace(",", "").rstrip("%")).scaleb(-2 * column.share))
 
 
-def test_the_default_layout_is_that_of_the_paper(tmp_path):
-    book = book_of(TABLES / "fernandez-fixed")
-    assert book.axes == (("r0", "r1", "dispersion"), ("shape", "time_ratio"), ("dist",))
-    text = " ".join(pdf_text(relplan.handbook(TABLES / "fernandez-fixed", tmp_path / "book.pdf")))
-    for expected in (
-        "Contents",
-        "How to read a table",
-        "Table 3. dist = lognormal",
-        "alpha = 0.05, beta = 0.1",
-        "0.006 150 6 84 5 242 8 70 5 442 12 50 4",
-        "reads n = 67, k = 3",
-        relplan.__version__,
-        'family = "fixed"',
-    ):
-        assert expected in text
+def printed_plans(entries):
+    """Each unmarked entry of the tables, read back from their text alone."""
+    columns, size = entries.plans.family.columns, len(entries.fields)
+    for table in entries.tables:
+        for labels, figures in zip(table.rows, table.body, strict=True):
+            for place, heads in enumerate(table.columns):
+                entry = figures[place * size : (place + 1) * size]
+                if entry[0][:1].isalnum() and entry[0] != "n/a":
+                    texts = [*table.page, *labels, *heads, *entry]
+                    named = zip([*entries.placed, *entries.fields], texts, strict=True)
+                    yield entries.constants | {n: read(columns[n], text) for n, text in named}
 
 
-@pytest.mark.parametrize("family", NAMES)
-def test_every_plan_as_printed_keeps_its_risks(family, cli, tmp_path):
-    catalog = relplan.sweep(relplan.Grid.from_toml(cli("grid", family).out), tmp_path / "catalog")
-    book, rows = book_of(catalog), []
-    for table in book.tables:
-        for (row, column), cell in table.cells.items():
-            if cell.status == "ok":
-                names = [*book.axes.pages, *book.axes.rows, *book.axes.columns, *book.fields]
-                values = [*table.page, *row, *column, *map(float, cell.texts)]
-                rows.append(book.constants | dict(zip(names, values, strict=True)))
-    assert len(rows) == book.rows.filter(status="ok").height
-    printed = pl.DataFrame(rows)
-    assert set(relplan.solve(family, printed)["status"]) == {"ok"}
-    if family == "group":
-        assert set(
-            relplan.solve(family, printed.with_columns(time_ratio="min_time_ratio"))["status"]
-        ) == {"ok"}
-    for ending in ("pdf", "html", "xlsx"):
-        assert cli("handbook", catalog, "-o", tmp_path / f"book.{ending}").status == 0
+SOLVED_SHARES = [
+    relplan.Grid("blife", life=100, time=150, fraction=0.1, n=range(3, 120, 7), shape=[1, 2]),
+    relplan.Grid("blife", life=100, time=150, confidence=0.9, n=range(3, 120, 7), k=[0, 2]),
+    relplan.Grid("success", confidence=[0.6, 0.9], n=[3, 59, 4000, 777777]),
+    relplan.Grid("rate", confidence=[0.6, 0.9], n=[7, 231], time=[1000, 3e7]),
+]
 
 
-def test_wide_and_long_tables_split_with_their_headings_and_lose_no_cell(tmp_path):
-    grid = relplan.Grid(
-        "fixed",
-        r0={"start": 0.97, "stop": 0.999, "step": 0.0004},
-        r1={"start": 0.7, "stop": 0.9, "step": 0.01},
-    )
-    catalog = relplan.sweep(grid, tmp_path / "catalog")
-    pieces = book_of(catalog, rows=["r0"], columns=["r1"]).as_text()["tables"][0]["pieces"]
-    assert len(pieces) == 4
-    assert sum(len(row["cells"]) for piece in pieces for row in piece["rows"]) == len(grid)
-    pages = pdf_text(relplan.handbook(catalog, tmp_path / "book.pdf", rows="r0", columns="r1"))
-    assert " ".join(pages).count("r0 n k n k") == 4
+@pytest.mark.parametrize("grid", [*NAMES, *SOLVED_SHARES], ids=str)
+def test_every_plan_as_printed_keeps_its_risks(grid, cli):
+    grid = relplan.Grid.from_toml(cli("grid", grid).out) if grid in NAMES else grid
+    entries = book_of(grid).chapters[0].entries
+    printed = pl.DataFrame(list(printed_plans(entries)))
+    assert printed.height == relplan.table(grid).filter(status="ok").height
+    trials = [printed]
+    if "min_time_ratio" in printed:
+        trials.append(printed.with_columns(time_ratio="min_time_ratio"))
+    if {"mtbf", "fit"} <= {*printed.columns}:
+        trials = [printed.drop("mtbf"), printed.drop("fit")]
+    for trial in trials:
+        assert set(relplan.solve(grid.family, trial)["status"]) == {"ok"}
 
 
-def test_a_workbook_has_numbers_frozen_headings_and_the_flat_data(catalog, tmp_path):
-    path = relplan.handbook(
-        catalog,
-        tmp_path / "book.xlsx",
-        where={"shape": 1, "dist": "weibull"},
-        rows="r0,r1,dispersion",
-        columns="beta",
-        title=HOSTILE,
-    )
-    book = openpyxl.load_workbook(path)
-    assert (book.sheetnames, book["Table 1"].freeze_panes) == (["About", "Table 1", "Data"], "D5")
-    rows = list(book["Table 1"].values)
-    assert (0.98, 0.9, 0, 89, 4, 65, 3) in rows
-    assert (0.98, 0.9, 0.02, "—", None, "—", None) in rows
-    assert book["Data"].max_row == 73
-    assert (book["About"]["A1"].value, book["About"]["A1"].data_type) == (HOSTILE, "s")
+def test_the_default_layout_is_that_of_the_paper_in_words_and_percentages():
+    chapter = book_of(ROOT / "tables" / "fernandez-fixed").chapters[0]
+    assert chapter.entries.axes == (("r0", "r1", "dispersion"), ("shape", "time_ratio"), ("dist",))
+    table = chapter.tables[0]
+    assert table.heading == "Table 1. Lifetime law Weibull"
+    assert table.conditions == "Producer's risk 5%, consumer's risk 10%."
+    assert table.stub == ("Acceptable reliability", "Rejectable reliability", "Dispersion")
+    row = table.body[table.rows.index(("98%", "90%", "0.006"))]
+    assert " ".join(row) == "150 6 84 5 242 8 70 5 442 12 50 4"
 
 
-def test_a_title_stays_text_in_a_pdf(catalog, tmp_path):
-    first = pdf_text(
-        relplan.handbook(catalog, tmp_path / "book.pdf", where={"shape": 1}, title=HOSTILE)
-    )[0]
-    assert HOSTILE.replace(" ", "") in first.replace(" ", "")
+@pytest.mark.parametrize(
+    ("axes", "unit", "heading", "note"),
+    [
+        ({"min_mtbf": 100}, "hours", "Total test time (hours)", "100 hours"),
+        ({"min_mtbf": 100}, None, "Total test time", "All times are in the same unit"),
+        ({}, None, "Total test time (\xd7\xa0rejectable MTBF)", "multiples of the rejectable MTBF"),
+        ({}, "hours", "Total test time (\xd7\xa0rejectable MTBF)", "multiples of"),
+    ],
+)
+def test_a_time_has_its_unit_or_says_what_it_is_a_multiple_of(axes, unit, heading, note):
+    table = only_table(book_of(relplan.Grid("mtbf", axes, discrimination=[2, 3]), time_unit=unit))
+    assert heading in table.fields
+    assert note in table.conditions
+    assert ("Rejectable MTBF 1" in table.conditions) == bool(axes)
 
 
-@pytest.fixture
-def browser(tmp_path):
-    chromium = shutil.which("chromium") or shutil.which("google-chrome")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium")
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
+def test_a_cost_is_per_unit_of_time_and_fit_is_only_for_hours():
+    grid = relplan.Grid("optimal", LOTS, life=10, unit_cost=1, time_cost=5)
+    assert "cost of test time 5 per hour," in only_table(book_of(grid, None, "hours")).conditions
+    asked = relplan.Grid("rate", fit=[10, 20], confidence=0.6)
+    assert only_table(book_of(asked, None, "cycles")).fields == ("Test time (hours)",)
+    shown = relplan.Grid("rate", time=[10, 20], confidence=0.6)
+    assert only_table(book_of(shown, None, "cycles")).fields == ("MTBF (cycles)",)
+
+
+def test_a_small_grid_is_one_cross_table_and_a_long_axis_is_folded():
+    table = only_table(book_of(relplan.Grid("fixed", LOTS, beta=[0.05, 0.1, 0.2])))
+    assert min(len(table.rows), len(table.columns)) > 1
+    (part,) = only_table(book_of(relplan.Grid("success", confidence=0.9, n=range(2, 200)))).parts
+    assert part.folds > 3
+    assert 0.7 * PAGE_EMS < part.width <= PAGE_EMS
+
+
+def test_decimal_points_line_up():
+    padded = [text.rstrip("\u2060") for text in lined_up(["0.8532", "12.35", "1,200"])]
+    assert padded == ["0.8532", "12.35\u2007\u2007", "1,200\u2008" + "\u2007" * 4]
+
+
+def test_the_cover_counts_real_plans_and_the_key_has_only_the_marks_that_occur():
+    book = book_of(relplan.Grid("fixed", r0=[0.98, 0.8], r1=0.9, dispersion=[0, 0.001, 0.5]))
+    assert book.subtitle == "2 test plans in 1 table. Requirements for which there is no plan: 1."
+    assert only_table(book).key.split() == [
+        "—",
+        "No",
+        "test",
+        "can",
+        "meet",
+        "this",
+        "requirement.",
     ]
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-
-    def run(page, action):
-        return subprocess.run(
-            [chromium, *flags, action, page.as_uri()],
-            capture_output=True,
-            text=True,
-            timeout=120,
-            check=True,
-        ).stdout
-
-    return run
+    assert only_table(book_of(relplan.Grid("fixed", LOTS))).key == ""
 
 
-def test_the_page_filters_and_prints_and_its_title_stays_text(browser, catalog, tmp_path):
-    page = relplan.handbook(catalog, tmp_path / "book.html", title=HOSTILE)
-    html = page.read_text()
-    assert not re.search(r"(src|href)=.(?!#)", html)
-    probe = """<script>
-    const picks = {dist: "weibull", beta: 0.1, shape: 1, r0: 0.98, r1: 0.9, dispersion: 0.004};
-    for (const [name, value] of Object.entries(picks)) {
-      form.elements[name].value = value;
-      form.elements[name].dispatchEvent(new Event("change", {bubbles: true}));
-    }
-    const seen = [...document.querySelectorAll("tbody th:not(.repeat), td")]
-      .filter(cell => cell.offsetParent).map(cell => cell.textContent);
-    document.body.dataset.seen = JSON.stringify([document.title, ...seen]);
-    </script></body>"""
-    page.write_text(html.replace("</body>", probe))
-    title, *cells = json.loads(
-        unescape(re.search(r'data-seen="([^"]*)"', browser(page, "--dump-dom"))[1])
+def test_the_example_is_a_plan_of_a_usual_size_from_the_books_own_table():
+    chapter = book_of("standard-group", {"dist": "weibull", "shape": 1, "beta": 0.01}).chapters[0]
+    row = chapter.entries.plans.row(chapter.example.at)
+    assert row["n"] <= 150 < 8000 < chapter.entries.plans.printed["n"].max()
+    assert f"gives: groups {row['groups']}," in chapter.example.lead
+
+
+def test_a_wrong_plan_is_withheld_and_fails_the_book(cli, tmp_path):
+    catalog = relplan.sweep(relplan.Grid("fixed", LOTS), tmp_path / "catalog")
+    assert book_of(catalog).verification[0] == "Every plan in this handbook was verified."
+    wrong = pl.col("n") - (pl.col("n") == 65)
+    rewrite(next(catalog.iterdir()), lambda rows: rows.with_columns(wrong), sign=True)
+    done = cli("handbook", catalog, "-o", tmp_path / "book.pdf")
+    (page,) = pdf_pages(tmp_path / "book.pdf")
+    assert (done.status, "FAILED verification" in done.err) == (1, True)
+    assert "3 test plans" in page
+    assert "FAILED verification" in page
+    assert "! !" in page
+    assert " 64 " not in page
+    assert book_of(catalog, {"r0": 0.99}).tally.refuted == 0
+
+
+def test_a_plan_beyond_the_checker_is_not_called_verified(monkeypatch):
+    declared = vars(family_named("fixed"))
+    monkeypatch.setitem(declared, "recheck", lambda claims: claims.leave(claims.rows.n == 65))
+    book = book_of(relplan.Grid("fixed", LOTS))
+    assert book.verification[0] == "Not every entry was verified."
+    assert "†65" in [text for row in only_table(book).body for text in row]
+
+
+def test_each_sequential_plan_has_its_bench_table():
+    grid = relplan.Grid("sequential", min_mtbf=100, discrimination=[2, 3], alpha=0.1, beta=0.1)
+    _, first, second = book_of(grid, time_unit="hours").chapters[0].tables
+    assert (first.caption, first.fields) == (
+        "Bench table: discrimination ratio 2",
+        ("Reject by (hours)", "Accept at (hours)"),
     )
-    plan = relplan.fixed(r0=0.98, r1=0.9, dispersion=0.004)
-    assert (title, cells) == (HOSTILE, ["0.98", "0.9", "0.004", str(plan.n), str(plan.k)])
-    browser(page, f"--print-to-pdf={tmp_path / 'printed.pdf'}")
-    assert f"0.98 0.9 0.004 {plan.n} {plan.k}" in " ".join(pdf_text(tmp_path / "printed.pdf"))
+    assert (first.rows[5], first.body[5]) == (("5",), ["272.9", "1,154.1"])
+    assert second.body[-1] == ["any time", "-"]
+
+
+def test_a_grid_is_filtered_before_it_is_solved_and_gives_what_its_catalog_does(catalog, grid_file):
+    where = {"shape": 1, "dist": "gamma", "k": [3, 4]}
+    assert (
+        book_of(grid_file, where).chapters[0].tables == book_of(catalog, where).chapters[0].tables
+    )
+    huge = relplan.Grid("odds", gain=range(1, 10_001), loss=range(1, 10_001))
+    assert book_of(huge, {"gain": 1, "loss": [5, 9]}).tally.plans == 2
+    with pytest.raises(relplan.InputError, match="at most 100,000 rows"):
+        book_of(huge)
+
+
+@pytest.mark.parametrize("ending", ["pdf", "html", "xlsx"])
+@pytest.mark.parametrize("r0", [0.98, 0.5], ids=["one plan", "no plan"])
+def test_a_grid_of_one_row_makes_a_book(r0, ending, tmp_path):
+    path = relplan.handbook(relplan.Grid("fixed", r0=r0, r1=0.9), tmp_path / f"book.{ending}")
+    assert path.read_bytes().lstrip()[:2] == {"pdf": b"%P", "html": b"<!", "xlsx": b"PK"}[ending]
 
 
 @pytest.mark.parametrize(
@@ -165,6 +192,7 @@ def test_the_page_filters_and_prints_and_its_title_stays_text(browser, catalog, 
         ({"rows": "r0", "columns": "r0"}, "placed twice"),
         ({"rows": "r0", "columns": "r1", "pages": "shape"}, "not among the rows"),
         ({"cells": "cost"}, "cannot show"),
+        ({"paper": "A3"}, "A4 or Letter"),
         ({"out": "book.docx"}, "must end in"),
         ({"out": "catalog/book.pdf"}, "inside the catalog"),
     ],
@@ -175,7 +203,7 @@ def test_a_layout_that_cannot_be_made_is_refused(catalog, arguments, cause, monk
         relplan.handbook(catalog, **{"out": "book.pdf"} | arguments)
 
 
-def test_too_many_rows_are_refused(tmp_path):
+def test_too_many_rows_of_a_catalog_are_refused(tmp_path):
     catalog = relplan.sweep(
         relplan.Grid("odds", gain=range(1, 402), loss=range(1, 251)), tmp_path / "catalog"
     )

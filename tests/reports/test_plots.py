@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import relplan
+from relplan._families.registry import family_named
+from relplan._reports.tradeoff_plot import tradeoff_of
 from support import ROOT, close
 
 MATCHED = ROOT / "tables" / "fernandez-matched"
@@ -113,3 +115,59 @@ def test_the_command_writes_a_picture(ending, start, catalog, cli, tmp_path):
 def test_what_cannot_be_drawn_is_refused(draw, cause):
     with pytest.raises(relplan.InputError, match=cause):
         draw()
+
+
+def test_a_legend_lies_below_the_plot_and_inside_the_picture():
+    plans = [relplan.fixed(r0=0.98, r1=0.9, dispersion=d / 1000) for d in range(12)]
+    for figure in (
+        relplan.plot_oc(plans),
+        relplan.plot_tradeoff(plans[:2], labels=["x " * 99, ""]),
+    ):
+        figure.draw_without_rendering()
+        axes = figure.axes[0]
+        box = axes.get_legend().get_window_extent()
+        assert 0 <= box.y0 < box.y1 <= axes.xaxis.label.get_window_extent().y0
+        assert 0 <= box.x0 < box.x1 <= figure.bbox.x1
+
+
+def test_a_count_axis_has_whole_numbers():
+    where = {"dispersion": 0, "lot_count": 1, "reliability": 0.5, "confidence": 0.5, "k": [0, 1]}
+    axes = relplan.plot_lines("standard-success", x="k", y="n", where=where).axes[0]
+    assert all(tick.is_integer() for tick in [*axes.get_xticks(), *axes.get_yticks()])
+
+
+def test_suspensions_are_marked_at_their_times():
+    lives = {"life": [10, 20, 30, 45, 45], "failed": [1, 0, 1, 0, 0]}
+    for options in ({"goal": 5}, {"shape": 2}):
+        lines = relplan.plot_weibull(relplan.evidence(lives, **options)).axes[0].lines
+        (marks,) = (line for line in lines if line.get_label() == " 3 suspensions")
+        assert marks.get_xdata().tolist() == [20, 45]
+
+
+def test_the_weibayes_line_passes_through_the_bound_with_no_failure(cli, written, tmp_path):
+    bound = relplan.evidence({"life": [900, 900], "failed": [0, 0]}, shape=2)
+    lives, heights = relplan.plot_weibull(bound).axes[0].lines[0].get_xydata().T
+    assert np.exp(np.interp(np.log(-np.log(0.9)), heights, np.log(lives))) == close(bound.b_life)
+    file = written("life,failed", "900,0")
+    assert (
+        cli("plot weibull --shape 2 --confidence 0.8", file, "-o", tmp_path / "w.png").status == 0
+    )
+
+
+@pytest.mark.parametrize(
+    ("family", "asked", "time"),
+    [
+        ("blife", {"fraction": 0.1, "life": 1000, "confidence": 0.9}, "time"),
+        ("fixed", {"r0": 0.98, "r1": 0.9}, "time_ratio"),
+        ("group", {"group_size": 5, "mean_ratio": 4, "shape": 2}, "time_ratio"),
+        ("rate", {"fit": 100, "confidence": 0.6}, "time"),
+    ],
+)
+def test_a_trade_off_needs_no_time_or_sample(family, asked, time):
+    (line,) = tradeoff_of(family_named(family), [asked], None).axes[0].lines
+    for at, n in line.get_xydata()[::130]:
+        assert getattr(relplan, family)(**asked, **{time: at}).n == n
+
+
+def test_a_trade_off_needs_no_costs(cli, tmp_path):
+    assert cli("plot tradeoff optimal r0=0.98 r1=0.9 -o", tmp_path / "trade.png").status == 0

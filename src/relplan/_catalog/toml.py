@@ -50,6 +50,8 @@ def parse(text: str, kind: str, newest: int) -> dict[str, Any]:
         raise InputError(f"The {kind} is not valid TOML: {error}.") from None
     document = lower_keys(parsed, None, f"The {kind}")
     version = document.get("format", newest)
+    if version == str(newest):
+        raise InputError(f"The {kind} has format {version!r}. Write it without quotes.")
     if type(version) is not int or not 1 <= version <= newest:
         raise InputError(
             f"The {kind} has format {version!r:.40}, and this relplan reads format {newest}. "

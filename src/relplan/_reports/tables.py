@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from relplan._model.columns import Value, ways_to_give
@@ -25,6 +25,15 @@ class Axes(NamedTuple):
     pages: tuple[str, ...]
 
 
+def refuse_misplaced(axes: Collection[str], chosen: Mapping[str, Sequence[str] | None]) -> None:
+    named = [name for names in chosen.values() for name in names or ()]
+    for name in named:
+        if name not in axes:
+            raise unknown_name(name, axes, "The grid has no axis")
+        if named.count(name) > 1:
+            raise InputError(f"The axis {name} is placed twice.")
+
+
 def choose_axes(
     family: Family,
     sizes: Mapping[str, int],
@@ -32,12 +41,8 @@ def choose_axes(
     chosen: Mapping[str, Sequence[str] | None],
 ) -> Axes:
     """The user's choice of rows, columns and pages, and a default place for each other axis."""
+    refuse_misplaced(sizes, chosen)
     named = [name for names in chosen.values() for name in names or ()]
-    for name in named:
-        if name not in sizes:
-            raise unknown_name(name, sizes, "The grid has no axis")
-        if named.count(name) > 1:
-            raise InputError(f"The axis {name} is placed twice.")
     free = [name for name, size in sizes.items() if size > 1 and name not in named]
     placed = {role: list(names or ()) for role, names in chosen.items()}
 

@@ -11,7 +11,7 @@ from relplan._reports.book.outline import ChapterOutline
 from relplan._reports.book.plans import Plans
 from relplan._reports.book.table import PAGE_EMS, entry_ems, figures_ems, label_ems
 from relplan._reports.book.wording import Wording
-from relplan._reports.tables import Axes, any_way, choose_axes
+from relplan._reports.tables import Axes, any_way, choose_axes, refuse_misplaced
 
 _WELL_FILLED = 0.8  # of the width; the rest is spread between the columns
 _MOST_LEVELS = 3
@@ -93,6 +93,7 @@ def arrange(
     """`labels` has each axis's values, and `figures` each field's, as text."""
     family, sizes = wording.family, {name: len(each) for name, each in labels.items()}
     chosen = {"rows": asked.rows, "columns": asked.columns, "pages": asked.pages}
+    refuse_misplaced(sizes, chosen)
     if asked.columns is None and (asked.rows is None or asked.pages is None):
         chosen["columns"] = _across(wording, labels, figures, asked)
     axes = choose_axes(family, sizes, len(figures), chosen)

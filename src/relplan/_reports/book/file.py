@@ -15,7 +15,7 @@ from relplan._catalog.grid import Grid
 from relplan._catalog.toml import lower_keys, parse, read_text
 from relplan._model.errors import InputError
 from relplan._model.paths import local_path
-from relplan._model.spelling import normal_name
+from relplan._model.spelling import normal_name, suggestion
 from relplan._reports.book.outline import (
     ChapterOutline,
     Filter,
@@ -32,19 +32,20 @@ FORMAT = 1
 MOST_CHAPTERS = 100
 _MOST_FIGURES = 20  # in a chapter
 _SOURCES = ("catalog", "grid", "family", "axes")
+_GRID_KEY, _CHAPTER_KEY = (
+    re.compile(rf"""^[^\S\n]*+\[*+[ \t"']*+({names})[ \t"']*+[]=.]""", re.IGNORECASE | re.MULTILINE)
+    for names in ("family|axes", "chapters?")
+)
 
 
 def read_source(path: str | os.PathLike[str]) -> Outline | Grid:
     """A book file, or a grid file, which has a family or axes in place of chapters."""
     text, guessed = read_text(path, "book or grid")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     with blaming(str(path)):
-        is_grid = (
-            re.search(r"(?im)^\s*(family\s*=|\[axes\])", text) and "chapter" not in text.lower()
-        )
-        document = {} if is_grid else parse(text, "book", FORMAT)
-        if is_grid or ("chapter" not in document and {"family", "axes"} & document.keys()):
+        if _GRID_KEY.search(text) and not _CHAPTER_KEY.search(text):
             return Grid.from_toml(text)
-        outline = _outline(document, local_path(path))
+        outline = _outline(parse(text, "book", FORMAT), local_path(path))
     if guessed:
         logging.getLogger("relplan").warning(
             "Warning: %s is not UTF-8, and was read as Windows-1252. "
@@ -92,14 +93,22 @@ def _source(table: Mapping[str, Any], folder: Path) -> Grid | Location:
         case ["grid"]:
             return Grid.from_file(folder / _path("grid", table["grid"]))
         case ["catalog"]:
-            name = _path("catalog", table["catalog"])
-            is_published = str(name) in published.names() and not (folder / name).exists()
-            return (published.FOLDER if is_published else folder) / name
+            return _catalog(folder, _path("catalog", table["catalog"]))
         case keys:
             raise InputError(
                 "A chapter takes its plans from one of: catalog; grid; family with axes. "
                 f"This one has {' and '.join(keys) or 'none'}."
             )
+
+
+def _catalog(folder: Path, name: Path) -> Path:
+    """A folder beside the book comes before a published table of the same name."""
+    if not (folder / name).exists():
+        if str(name) in published.names():
+            return published.FOLDER / name
+        if hint := suggestion(str(name), published.names()):
+            raise InputError(f"There is no catalog {name}.{hint}")
+    return folder / name
 
 
 def _path(key: str, text: Any) -> Path:

@@ -1,5 +1,5 @@
 // The pages of a PDF handbook. What they say comes from `content.py`.
-#import "tables.typ": gap, grey, paginated
+#import "tables.typ": gap, grey, lettering, paginated
 #let book = json("book.json")
 #let (paper-width, paper-height) = book.size.map(points => points * 1pt)
 #let margin = (x: 45pt, top: 54pt, bottom: 48pt)
@@ -23,7 +23,7 @@
 }
 
 #set document(title: book.title)
-#set text(size: 10pt, lang: "en", number-width: "tabular", hyphenate: false)
+#set text(..lettering)
 #set par(leading: 0.55em, spacing: 0.85em)
 #set list(spacing: 0.6em)
 #set page(

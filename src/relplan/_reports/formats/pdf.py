@@ -7,7 +7,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from relplan._model.errors import optional_module
 from relplan._reports.book.plans import Report
@@ -16,22 +18,25 @@ from relplan._reports.formats import typesetter
 from relplan._reports.formats.content import content, template
 
 _MOST_TAGGED = 8000  # figures; tags for screen readers make a PDF ten times larger
+_MOST_AT_ONCE = 20_000  # figures
 
 
 def write_pdf(book: Book, path: Path, report: Report) -> None:
     typst = optional_module("typst", "handbook", "A PDF handbook")
     text = json.dumps(content(book), ensure_ascii=False)
     tables = [table for chapter in book.chapters for table in chapter.tables]
+    figures = sum(len(table.body) * len(table.body[0]) for table in tables)
     job = {
-        "tagged": sum(len(table.body) * len(table.body[0]) for table in tables) <= _MOST_TAGGED,
+        "tagged": figures <= _MOST_TAGGED,
+        "batched": figures > _MOST_AT_ONCE,
         "characters": "".join(c for c in dict.fromkeys(text) if c > "\x7f" and c.isprintable()),
     }
-    files = {name: template(name) for name in ("handbook.typ", "tables.typ")}
+    files = {name: template(name) for name in ("handbook.typ", "tables.typ", "batch.typ")}
     with tempfile.TemporaryDirectory() as folder:
         for name, each in (files | {"book.json": text, "job.json": json.dumps(job)}).items():
             Path(folder, name).write_text(each, "utf-8")
         library = Path(str(typst.__file__)).absolute().parents[1]
-        missing = _typeset(folder, library, report, f"Typesetting {len(tables):,} tables")
+        missing = _typeset(folder, library, report)
         shutil.copyfile(Path(folder, "handbook.pdf"), path)
     if missing:
         logging.getLogger("relplan").warning(
@@ -41,29 +46,33 @@ def write_pdf(book: Book, path: Path, report: Report) -> None:
         )
 
 
-def _typeset(folder: str, library: Path, report: Report, stage: str) -> list[str]:
+def _typeset(folder: str, library: Path, report: Report) -> list[str]:
     """Wait for the typesetter, and return the characters for which it has no glyph."""
-    with subprocess.Popen(
-        [sys.executable, "-P", str(Path(typesetter.__file__).absolute())],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(library)},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-    ) as child:
-        try:
-            while True:
-                report(stage, 0, 0)
-                try:
-                    out, errors = child.communicate(timeout=0.2)
-                    break
-                except subprocess.TimeoutExpired:
-                    continue
-        finally:
-            child.kill()
-            child.wait()
+    steps, errors = Path(folder, "steps"), Path(folder, "errors")
+
+    def last_step() -> Any:
+        return json.loads(["0", *steps.read_text().split("\n")][-2])
+
+    with steps.open("wb") as out, errors.open("wb") as err:
+        child = subprocess.Popen(
+            [sys.executable, "-P", str(Path(typesetter.__file__).absolute())],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": str(library)},
+            stdin=subprocess.DEVNULL,
+            stdout=out,
+            stderr=err,
+        )
+    try:
+        while child.returncode is None:
+            share = step if isinstance(step := last_step(), float) else 0
+            report("Typesetting", round(100 * share), 100 * bool(share))
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(0.2)
+    finally:
+        child.kill()
+        child.wait()
     if child.returncode:
-        said = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        said = errors.read_text(errors="replace").strip().rpartition("\n")[2]
         raise OSError(f"the typesetter stopped ({said or 'it may have run out of memory'})")
-    missing: list[str] = json.loads(out)
+    missing: list[str] = last_step()
     return missing

@@ -1,6 +1,7 @@
 // Tables, and how they share out the pages. Every line of a table is equally high, so the breaks
 // are worked out here, and each piece gets its own caption and headings.
 #let grey = luma(70)
+#let lettering = (size: 10pt, lang: "en", number-width: "tabular", hyphenate: false)
 #let smallest = 8pt // `table.py` fits a part to the page at this size
 #let largest = 9.5pt
 #let (tightest, usual, loosest) = (1.17, 1.3, 1.55) // the height of a line, in ems
@@ -51,26 +52,43 @@
   )
 }
 
-#let piece(each, part, lines, size, pitch, page-width, first: false) = {
+#let panels(each, part, lines, size, pitch, page-width) = {
   let width = calc.min(page-width, calc.max(2.4 * part.width * size, 0.45 * page-width))
   let between = fold-gap * size
   let own = (width + between) / part.folds - between
-  let panels = if lines == () { ((),) } else { lines.chunks(calc.ceil(lines.len() / part.folds)) }
-  block(breakable: false, spacing: 0pt, width: page-width, {
-    set block(spacing: 5pt)
-    set par(leading: 0.45em, spacing: 5pt)
-    if first { heading(level: 2, each.heading) } else {
-      block(text(size: 10pt, strong(each.heading) + " (continued)"))
-    }
-    if each.conditions != "" { block(text(size: 8.5pt, each.conditions)) }
-    grid(
-      columns: (own,) * part.folds,
-      column-gutter: between,
-      ..panels.map(some => panel(each, part, some, size, pitch, own)),
-    )
-    if each.key != "" { block(text(size: 8pt, each.key)) }
-  })
+  let runs = if lines == () { ((),) } else { lines.chunks(calc.ceil(lines.len() / part.folds)) }
+  grid(
+    columns: (own,) * part.folds,
+    column-gutter: between,
+    ..runs.map(some => panel(each, part, some, size, pitch, own)),
+  )
 }
+
+// A large book is set in three passes; see `typesetter.py`.
+#let pass = sys.inputs.at("pass", default: "whole")
+#let finished = if pass == "assemble" { json("finished.json") }
+#let bleed = 1pt
+
+#let piece(each, part, start, lines, size, pitch, width) = block(breakable: false, spacing: 0pt, width: width, {
+  set block(spacing: 5pt)
+  set par(leading: 0.45em, spacing: 5pt)
+  if part.first == 0 and start == 0 { heading(level: 2, each.heading) } else {
+    block(text(size: 10pt, strong(each.heading) + " (continued)"))
+  }
+  if each.conditions != "" { block(text(size: 8.5pt, each.conditions)) }
+  let name = each.number + " " + str(part.first) + " " + str(start)
+  if pass == "whole" or lines == () {
+    panels(each, part, lines, size, pitch, width)
+  } else if pass == "survey" {
+    let points = (size, pitch, width).map(length => length.pt())
+    let own = (stub: each.stub, fields: each.fields)
+    [#metadata((name: name, each: own, part: part + (lines: lines), points: points))<piece>]
+  } else {
+    let (file, page) = finished.at(name)
+    pad(-bleed, image(file, page: page, width: width + 2 * bleed))
+  }
+  if each.key != "" { block(text(size: 8pt, each.key)) }
+})
 
 // How many of the lines go on this page: up to a rule if one is near, and leaving a few over.
 #let cut(lines, most, folds) = {
@@ -84,13 +102,13 @@
 #let paginated(tables, used, width, height) = {
   let used = used
   for each in tables {
-    for (place, part) in each.parts.enumerate() {
+    for part in each.parts {
       let rows = calc.ceil(part.lines.len() / part.folds)
       let widest = calc.max(..each.parts.map(other => other.width))
       let size = calc.max(smallest, calc.min(largest, width / widest, (height - 90pt) / rows / tightest))
       if rows * smallest * tightest > height - 70pt { size = calc.min(9pt, width / widest) }
       size = calc.min(size, width / widest) // the row labels alone may be too wide
-      let frame-at(size) = measure(piece(each, part, (), size, 0pt, width)).height + 3pt
+      let frame-at(size) = measure(piece(each, part, -1, (), size, 0pt, width)).height + 3pt
       let frame = frame-at(size)
       // Slightly smaller type is better than a page left part empty.
       let squeezed = (height - used - gap - frame) / rows / tightest
@@ -109,7 +127,7 @@
         }
         if used > 0pt { v(gap); used += gap }
         pitch = calc.min(pitch, (height - used - frame) / rows)
-        piece(each, part, part.lines, size, pitch, width, first: place == 0)
+        piece(each, part, 0, part.lines, size, pitch, width)
         used += frame + rows * pitch
         continue
       }
@@ -126,7 +144,7 @@
         let rows = calc.ceil(taken / part.folds)
         let is-last = start + taken == part.lines.len()
         let opened = if is-last { pitch } else { calc.min(loosest * size, (height - used - frame) / rows) }
-        piece(each, part, ahead.slice(0, taken), size, opened, width, first: place == 0 and start == 0)
+        piece(each, part, start, ahead.slice(0, taken), size, opened, width)
         start += taken
         used = if is-last { used + frame + rows * pitch } else { height }
       }
