@@ -17,8 +17,14 @@ _LEAST_LOTS = 3
 
 
 def _are_counts(contents: Contents) -> bool:
-    """Numbers that go up one by one are the lots' own. A few small ones may do so by chance."""
-    return not contents.are_serial or (len(contents.numbers) < 6 and contents.numbers[0] < 10)
+    """Numbers that go up one by one are the lots' own.
+
+    A few small ones may do so by chance, and so may those of a tally, whose failures are in order.
+    """
+    if not contents.are_serial or (len(contents.numbers) < 6 and contents.numbers[0] < 10):
+        return True
+    steps = np.diff(failures.numbers if (failures := contents.under("failures")) else [0, 0])
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _are_names(contents: Contents) -> bool:
