@@ -114,15 +114,7 @@ def test_decimal_points_line_up():
 def test_the_cover_counts_real_plans_and_the_key_has_only_the_marks_that_occur():
     book = book_of(relplan.Grid("fixed", r0=[0.98, 0.8], r1=0.9, dispersion=[0, 0.001, 0.5]))
     assert book.subtitle == "2 test plans in 1 table. Requirements for which there is no plan: 1."
-    assert only_table(book).key.split() == [
-        "—",
-        "No",
-        "test",
-        "can",
-        "meet",
-        "this",
-        "requirement.",
-    ]
+    assert only_table(book).key == "—\xa0\xa0No test can meet this requirement."
     assert only_table(book_of(relplan.Grid("fixed", LOTS))).key == ""
 
 

@@ -14,6 +14,7 @@ from relplan._reports.book.wording import Wording
 from relplan._reports.tables import Axes, any_way, choose_axes, refuse_misplaced
 
 _WELL_FILLED = 0.8  # of the width; the rest is spread between the columns
+_LIFETIME = {"time_ratio", "dist", "shape"}  # which play no part in a test that has no time
 _MOST_LEVELS = 3
 _ONE_TABLE = 40  # rows; a grid that needs no more is not cut into tables
 
@@ -66,6 +67,9 @@ def constants(plans: Plans, wording: Wording, placed: Sequence[str]) -> dict[str
     family, given = plans.family, plans.selection.grid.axes
     implied = settled(family.inputs.values(), given)
     first = plans.row(0)
+    about_time = (family.columns[name] for name in (*given, *family.headline))
+    if not any(each.timed or each.unit or each.name == "acceleration" for each in about_time):
+        implied |= _LIFETIME
     return {
         name: first[name]
         for name, column in family.inputs.items()

@@ -116,7 +116,11 @@ def make_chapter(number: str, plans: Plans, asked: ChapterOutline, time_unit: st
 
 def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
     """A row of the printed plans, in sentences."""
-    text = entries.plans.family.describe(row | {"time_unit": entries.wording.times_in})
+    wording, given = entries.wording, set(entries.values)
+    unit = wording.times_in
+    if wording.base and wording.base.default == 1:  # the family has its own words for multiples
+        unit, given = "", given - {wording.base.name}
+    text = entries.plans.family.describe(row | {"time_unit": unit, "given": given})
     return text.replace(" 1 times the ", " 1 \N{MULTIPLICATION SIGN} the ").splitlines()
 
 
