@@ -46,6 +46,7 @@ if TYPE_CHECKING:
         plot_oc as plot_oc,
         plot_sequential as plot_sequential,
     )
+    from relplan._reports.stage_plots import plot_expected_units as plot_expected_units
     from relplan._reports.tradeoff_plot import plot_tradeoff as plot_tradeoff
     from relplan._reports.weibull_plot import plot_weibull as plot_weibull
     from relplan._tables.solve import solve as solve
