@@ -27,14 +27,8 @@ class Lines(NamedTuple):
 def describe(row: Row, table: str = "") -> str:
     """A rejectable MTBF of 1 is no requirement: it makes every time a multiple of the real one."""
     slope, accept, reject, longest = (number(row[name]) for name in Lines._fields)
-    if row["min_mtbf"] == 1:
-        row = {**row, "time_unit": None}
-        scale, risks = (
-            ["Every time is a multiple of the rejectable MTBF."],
-            _risks_in_multiples(row),
-        )
-    else:
-        scale, risks = [], mtbf.risk_lines(row)
+    in_multiples = row["min_mtbf"] == 1
+    row = {**row, "time_unit": None, "given": ()} if in_multiples else row
     good, bad, fixed = (
         timed(row, figure(row[name]))
         for name in ("expected_time_good", "expected_time_bad", "fixed_time")
@@ -45,8 +39,8 @@ def describe(row: Row, table: str = "") -> str:
         f"  accept when the time reaches {accept} + {slope} r, or {timed(row, longest)};",
         f"  reject if failure r comes by the time {slope} r - {reject}, or "
         f"at failure {row['k'] + 1}.",
-        *scale,
-        *risks,
+        *["Every time is a multiple of the rejectable MTBF."] * in_multiples,
+        *mtbf.risk_lines(row),
         f"The test takes {good} on average at the acceptable MTBF and {bad} at the rejectable one. "
         f"A fixed test takes {fixed}.",
         *[f"\n{table}"] * bool(table),
@@ -55,20 +49,6 @@ def describe(row: Row, table: str = "") -> str:
         state = f"{count(row['failures'], 'failure')} in {duration(row, row['elapsed'])}"
         lines += [*[""] * bool(table), f"After {state}: {row['decision'].upper()}."]
     return "\n".join(lines)
-
-
-def _risks_in_multiples(row: Row) -> list[str]:
-    good = f"at {number(row['discrimination'])} times the rejectable MTBF"
-    lines = [
-        risk_line("Producer", row["producer_risk"], row["alpha"], good),
-        risk_line("Consumer", row["consumer_risk"], row["beta"], "at the rejectable MTBF"),
-    ]
-    if row["accept_prob"] is not None:
-        lines.append(
-            f"At {number(row['true_mtbf'])} times the rejectable MTBF the chance of passing is "
-            f"{percent(row['accept_prob'])}."
-        )
-    return lines
 
 
 def bench_lines(row: Row, keeps_risks: Callable[[Lines], bool]) -> list[tuple[str, str, str]]:

@@ -11,7 +11,7 @@ from relplan._families.double import FAMILY, DoublePlan, expected_units
 from relplan._model.block import Floats
 from relplan._model.errors import InputError
 from relplan._reports.canvas import add_legend, line_style, new_plot
-from relplan._reports.plan_plots import _several
+from relplan._reports.plan_plots import several
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,7 @@ def plot_expected_units(
 
     A dotted line shows the fixed plan with the same risks.
     """
-    listing, labels, common = _several(plans, labels)
+    listing, labels, common = several(plans, labels)
     staged = [plan for plan in listing if isinstance(plan, DoublePlan)]
     if len(staged) < len(listing):
         raise InputError("The expected units are plotted for plans of the double family.")

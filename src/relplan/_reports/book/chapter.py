@@ -120,8 +120,7 @@ def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
     unit = wording.times_in
     if wording.base and wording.base.default == 1:  # the family has its own words for multiples
         unit, given = "", given - {wording.base.name}
-    text = entries.plans.family.describe(row | {"time_unit": unit, "given": given})
-    return text.replace(" 1 times the ", " 1 \N{MULTIPLICATION SIGN} the ").splitlines()
+    return wording.sentences(wording.family.describe(row | {"time_unit": unit, "given": given}))
 
 
 def _wording(plans: Plans, time_unit: str) -> Wording:

@@ -55,13 +55,14 @@ def _with_ranks(entries: Entries, ranks: dict[str, list[int]]) -> list[int]:
 
 
 def _neighbours(entries: Entries, example: int) -> list[int]:
-    """Along the axis that is most worth comparing: the first down the table that has several."""
+    """Along the axis of its table that has the most plans."""
     own = {name: [ranks[example]] for name, ranks in entries.ranks.items()}
-    for name in (*entries.axes.rows, *entries.axes.columns):
-        line = _with_ranks(entries, {other: own[other] for other in own if other != name})
-        if len(line) > 1:
-            return sorted(sorted(line, key=lambda index: abs(index - example))[:_NEIGHBOURS])
-    return [example]
+    lines = (
+        _with_ranks(entries, {other: own[other] for other in own if other != name})
+        for name in (*entries.axes.rows, *entries.axes.columns)
+    )
+    line = max(lines, key=len, default=[example])
+    return sorted(sorted(line, key=lambda index: abs(index - example))[:_NEIGHBOURS])
 
 
 def _matching(entries: Entries, example: int | None, where: Filter) -> list[int]:

@@ -18,7 +18,7 @@ _MEANINGS = {
     "risk_exceeded": "This plan does not keep the stated risk or confidence.",
     "unproved": "This entry could not be verified.",
     "infeasible": "No test can meet this requirement.",
-    "over_limit": "The test would be too large{limits}.",
+    "over_limit": "No plan was found: the test would be too large{limits}.",
     "invalid": "These values do not go together.",
     "refuted": "This entry failed verification, and is withheld.",
     "absent": "This entry was not selected for the handbook.",
@@ -36,9 +36,9 @@ def meanings(plans: Plans, wording: Wording) -> dict[str, str]:
         name: plans.printed[name][0]
         for name, column in plans.family.inputs.items()
         if name.startswith("max_")
+        and name in plans.selection.grid.axes
         and not column.computed
         and plans.printed[name].n_unique() == 1
-        and plans.printed[name][0] is not None
     }
     stated = f" ({wording.settings(limits)})" if limits else ""
     return {kind: text.format(limits=stated) for kind, text in _MEANINGS.items()}

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
+import numpy as np
+
+from relplan._engine.rounding import nines
 from relplan._model.columns import Column, Value
 from relplan._model.family import Family
 from relplan._model.figures import LEAST_DIGITS, figure, number
@@ -13,8 +16,8 @@ _NAMES = ("Weibull",)  # which keep their capital inside a sentence
 
 
 def lowered(title: str) -> str:
-    """A label inside a sentence. `MTBF` and `B-life` stay as they are."""
-    is_word = title[1:2].islower() and not title.startswith(_NAMES)
+    """A label inside a sentence. `MTBF`, `B-life` and `Ac` stay as they are."""
+    is_word = len(title) > 2 and title[1].islower() and not title.startswith(_NAMES)
     return title[0].lower() + title[1:] if is_word else title
 
 
@@ -45,6 +48,8 @@ def result(column: Column, value: Value | None) -> str:
         return "" if value is None else stated(column, value)
     digits = LEAST_DIGITS if column.rounds or not (column.share or column.in_percent) else 3
     text = number(value) if column.rounds else figure(value, digits)
+    if column.share and column.rounds == "down":
+        digits += int(nines(np.array(value)))
     padded = f"{value:#.{digits}g}".rstrip(".")  # trailing zeros keep a column even
     return _written(column, padded if value and float(padded) == float(text) else text)
 
@@ -101,6 +106,15 @@ class Wording:
         if self.base:
             return f"Times are multiples of the {lowered(self.base.title)}."
         return "" if self.time_unit else "All times are in the same unit, such as hours or cycles."
+
+    def sentences(self, described: str) -> list[str]:
+        """A plan's own words, without the commands and inputs' names that only a terminal needs."""
+        text = described.replace("`", "").replace(" 1 times the ", " 1 \N{MULTIPLICATION SIGN} the ")
+        for name, column in self.family.columns.items():
+            if "_" in name and name in text:
+                text = text.replace(f". {name} ", f". {column.title} ")
+                text = re.sub(rf"\b{name}\b", lowered(column.title), text)
+        return [line for line in text.splitlines() if not re.search(r"relplan \w+ --", line)]
 
     def meaning(self, name: str) -> str:
         """A column's help, without what only concerns typing it. Empty if its label says it all."""

@@ -37,7 +37,8 @@
   },
   footer: context {
     let begun = query(<chapter>).filter(mark => mark.location().page() <= here().page())
-    let chapter = if begun == () { "" } else { begun.last().value }
+    let is-past = query(<origin>).any(mark => mark.location().page() < here().page())
+    let chapter = if begun == () or is-past { "" } else { begun.last().value }
     let count = "Page " + str(here().page()) + " of " + str(counter(page).final().first())
     let approval = if here().page() > 1 { book.approval } else { "" }
     margin-line((chapter, approval).filter(each => each != "").join(" · ", default: ""), count)
@@ -155,4 +156,5 @@
 }
 
 #if is-sheet { topic("Origin of the plans") } else { heading("Origin of the plans") }
+#metadata(none)<origin>
 #origins

@@ -53,7 +53,8 @@
 }
 
 #let panels(each, part, lines, size, pitch, page-width) = {
-  let width = calc.min(page-width, calc.max(2.4 * part.width * size, 0.45 * page-width))
+  let width = calc.max(2.4 * part.width * size, 0.45 * page-width)
+  if width > 0.6 * page-width { width = page-width }
   let between = fold-gap * size
   let own = (width + between) / part.folds - between
   let runs = if lines == () { ((),) } else { lines.chunks(calc.ceil(lines.len() / part.folds)) }
