@@ -201,3 +201,13 @@ def test_too_many_rows_of_a_catalog_are_refused(tmp_path):
     )
     with pytest.raises(relplan.InputError, match="at most 100,000 rows"):
         relplan.handbook(catalog, tmp_path / "book.html")
+
+
+def test_a_share_of_bad_units_is_never_understated():
+    grid = relplan.Grid("mil105", lot_size=[500, 5000, 50000], aql_percent=[0.1, 1, 4])
+    printed = pl.DataFrame(list(printed_plans(book_of(grid).chapters[0].entries)))
+    both = relplan.table(grid).join(printed, on=["lot_size", "aql_percent"])
+    assert both.height == len(grid)
+    for name in ("ltpd_percent", "aoql_percent"):
+        ratios = both[f"{name}_right"] / both[name]
+        assert 1 <= ratios.min() <= ratios.max() < 1.01

@@ -38,7 +38,7 @@ def test_the_finder_gives_the_plan_in_sentences_or_says_why_not(browser, page):
     assert browser.choose(**PICKS, dispersion="0.004")[:-1] == str(plan).splitlines()
     assert browser.run(FOUND) == [str(plan.n), str(plan.k)]
     assert browser.choose(dispersion="0.02")[0] == "No test can meet this requirement."
-    assert browser.choose(r1="98%")[0] == "These values do not go together."
+    assert browser.choose(r1="98.5%")[0] == "These values do not go together."
     assert browser.choose(r1="") == ["Rejectable reliability: choose one value to get a plan."]
 
 

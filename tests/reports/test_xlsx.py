@@ -28,7 +28,7 @@ def test_a_workbook_has_a_linked_index_numbers_and_the_flat_data(catalog, tmp_pa
     rows = {tuple(cell.value for cell in row): row for row in sheet.iter_rows()}
     assert rows[0.98, 0.9, 0, 89, 4, 65, 3][0].number_format == "#,##0%"
     assert (0.98, 0.9, 0.02, "—", "—", "—", "—") in rows
-    assert book["Data"].max_row == 217
+    assert book["Data"].max_row == 145
 
 
 def test_every_sheet_prints_one_page_wide_with_whole_plans(tmp_path):

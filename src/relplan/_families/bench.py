@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
 from relplan._families import mtbf
-from relplan._families.parts.phrases import count, duration, in_chamber, percent, risk_line, timed
+from relplan._families.parts.phrases import count, duration, in_chamber, timed
 from relplan._model.family import Row
 from relplan._model.figures import figure, number
 

@@ -39,13 +39,17 @@ def choose_fields(
         raise InputError("cells is empty. Name at least one result to show.")
     given = settled(family.inputs.values(), grid.axes)
     planned = plans.printed.filter(plans.planned)
+
+    def is_known(name: str) -> bool:
+        return bool(planned[name].count()) or planned.is_empty()
+
     solved = [
         name
         for name in family.headline
         if name in computed
         and name not in given
         and wording.suits(family.columns[name])
-        and (planned[name].count() or planned.is_empty())
+        and is_known(name)
     ]
     least: dict[str, Value] = {
         name: planned[name][0]
@@ -55,10 +59,10 @@ def choose_fields(
         and planned[name].max() == family.columns[name].bounds[0]
         and name not in (chosen or ())
     }
-    if len(least) == len(solved) and not chosen:
+    if not chosen and not 1 <= len(solved) - len(least) <= 2:  # a plan of many parts stays whole
         least = {}
     varied = [name for name in solved if name not in least]
-    risks = [name for name in computed if name.endswith("_risk")]
+    risks = [name for name in computed if name.endswith("_risk") and is_known(name)]
     return list(dict.fromkeys(chosen or varied or risks or computed)), least
 
 

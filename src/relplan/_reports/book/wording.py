@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from relplan._engine.rounding import nines
+from relplan._engine.rounding import nines, rounded
 from relplan._model.columns import Column, Value
 from relplan._model.family import Family
 from relplan._model.figures import LEAST_DIGITS, figure, number
@@ -47,6 +47,8 @@ def result(column: Column, value: Value | None) -> str:
     if not isinstance(value, float):
         return "" if value is None else stated(column, value)
     digits = LEAST_DIGITS if column.rounds or not (column.share or column.in_percent) else 3
+    if column.in_percent and not column.rounds:  # a share of bad units is never understated
+        value = float(rounded(np.array([value]), digits, up=True)[0])
     text = number(value) if column.rounds else figure(value, digits)
     if column.share and column.rounds == "down":
         digits += int(nines(np.array(value)))
@@ -109,7 +111,9 @@ class Wording:
 
     def sentences(self, described: str) -> list[str]:
         """A plan's own words, without the commands and inputs' names that only a terminal needs."""
-        text = described.replace("`", "").replace(" 1 times the ", " 1 \N{MULTIPLICATION SIGN} the ")
+        text = described.replace("`", "").replace(
+            " 1 times the ", " 1 \N{MULTIPLICATION SIGN} the "
+        )
         for name, column in self.family.columns.items():
             if "_" in name and name in text:
                 text = text.replace(f". {name} ", f". {column.title} ")

@@ -56,7 +56,7 @@ def set_up_page(sheet: Any, book: Book) -> None:
     sheet.set_paper(_PAPER_CODES[book.outline.paper])
     sheet.set_margins(_MARGIN, _MARGIN, 0.8, 0.8)
     sheet.set_header(f"&L{plain(book.title, 60)}&R{plain(book.issue, 60)}")
-    sheet.set_footer(f"&L{plain(book.approval, 60)}&RPage &P of &N")
+    sheet.set_footer(f"&L{plain(book.approval, 36)}&C&A&RPage &P of &N")
 
 
 def write_blocks(sheet: Any, styles: Styles, book: Book, blocks: Sequence[Block]) -> list[int]:

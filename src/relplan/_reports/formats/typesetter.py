@@ -54,7 +54,8 @@ def in_batches() -> bytes:
     import typst
 
     found = typst.query("handbook.typ", "<piece>", field="value", sys_inputs={"pass": "survey"})
-    batches, finished = list(_batches(json.loads(found))), {}
+    batches = list(_batches(json.loads(found)))
+    finished: dict[str, tuple[str, int]] = {}
     for number, batch in enumerate(batches, 1):
         print(0.1 + 0.8 * (number - 1) / len(batches), flush=True)
         inputs = {"pieces": json.dumps(batch)}

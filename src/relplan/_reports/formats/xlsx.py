@@ -17,6 +17,7 @@ from relplan._tables.sheets import add_data_sheet, put, workbook
 
 _MOST_SHEETS = 100  # for a chapter; more tables share a sheet
 _NAME_CHARACTERS = 31
+_LOOSE_END = re.compile(r"( (a|an|and|at|by|for|in|of|the|to|with)|,)+$")
 _PAGE_CHARACTERS = 90
 
 
@@ -62,7 +63,9 @@ def _data_name(chapter: Chapter) -> str:
 
 def _sheets(chapter: Chapter) -> Iterable[tuple[str, list[Block]]]:
     """A name starts with a table's number, which keeps it unique."""
-    title = chapter.title if chapter.number else capitalised(chapter.entries.shown)
+    title = (
+        chapter.title.partition(":")[0] if chapter.number else capitalised(chapter.entries.shown)
+    )
     for kind, tables in ((title, chapter.entries.tables), ("Bench", [*chapter.benches.values()])):
         cuts = [[Block(table, part) for part in table.cut(SHEET_EMS)] for table in tables]
         if sum(map(len, cuts)) > _MOST_SHEETS:
@@ -74,7 +77,7 @@ def _sheets(chapter: Chapter) -> Iterable[tuple[str, list[Block]]]:
                 number = block.table.number + f" ({place})" * (len(blocks) > 1)
                 values = " ".join(block.table.page)
                 room = max(_NAME_CHARACTERS - len(f"{number}  {values}"), 1)
-                short = textwrap.shorten(kind, room, placeholder="").rstrip(",")
+                short = _LOOSE_END.sub("", textwrap.shorten(kind, room, placeholder=""))
                 yield _sheet_name(f"{number} {short} {values}"), [block]
 
 
