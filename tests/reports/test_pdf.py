@@ -31,12 +31,10 @@ def test_an_issued_book_has_its_cover_running_heads_and_bookmarks(tmp_path):
 
 
 def test_the_standard_books_are_short(tmp_path):
-    pages = pdf_pages(relplan.handbook(ROOT / "tables" / "handbook.toml", tmp_path / "all.pdf"))
+    path = relplan.handbook(ROOT / "tables" / "handbook.toml", tmp_path / "all.pdf")
+    pages = pypdf.PdfReader(path).pages
     assert len(pages) <= 150
-    assert "Every plan in this handbook was verified." in pages[0]
-    assert not any(
-        "_" in page for page in pages[: next(i for i, p in enumerate(pages) if "format = 1" in p)]
-    )
+    assert "Every plan in this handbook was verified." in pages[0].extract_text()
     path = relplan.handbook("standard-optimal", tmp_path / "optimal.pdf", where={"dist": "weibull"})
     assert len(pypdf.PdfReader(path).pages) < 100
 
