@@ -120,7 +120,7 @@ def test_flags_and_pairs_serve_for_each_other(cli):
     ("typed", "meant"),
     [
         ("blife --reliability 95% --confidence 95%", "success --reliability 95% --confidence 95%"),
-        ("fixed --ltpd-percent 5", "success --reliability 95% --confidence 90%"),
+        ("fixed --ltpd-percent 5", "success --ltpd-percent 5 --confidence 90%"),
         ("mtbf --min-mtbf 1000 --confidence 0.9", "rate --mtbf 1000 --confidence 0.9"),
         ("mtbf --confidence 0.6 --fit 100", "rate --confidence 0.6 --fit 100"),
         (

@@ -23,6 +23,7 @@ PRIOR = {"prior_a": 30.12337003, "prior_b": 5.448499634}  # ReliaWiki's example 
         ({"reliability": 0.9, "confidence": 0.9, "lot_size": 50, "k": 1}, 29),
         ({"reliability": 0.9, "confidence": 0.8, "k": 1, **PRIOR}, 49),
         ({"reliability": 0.1, "confidence": 0.99999}, 5),  # a tie in decimal
+        ({"ltpd_percent": 5, "confidence": 0.9, "k": 1}, 77),
         ({"reliability": 0.5, "confidence": 0.75}, 2),
     ],
 )

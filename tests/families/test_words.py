@@ -1,6 +1,7 @@
 """What a plan says, and the warnings that come with it."""
 
 import logging
+import re
 
 import pytest
 
@@ -64,3 +65,9 @@ def test_a_slip_in_a_list_is_named_by_its_row(written, caplog):
     with caplog.at_level(logging.WARNING):
         relplan.solve("fixed", written("r0,r1", "0.98,0.9", "0.05,0.01", "0.1,0.01"))
     assert "Row 3, and 1 more like it: r0=0.05 makes" in caplog.text
+
+
+def test_a_long_time_is_rounded_up_too():
+    plan = relplan.rate(mtbf=10**11 + 0.25, confidence=0.9)
+    printed = re.search(r"total time of ([\d,]+)", str(plan))[1]
+    assert 0 <= int(printed.replace(",", "")) - plan.time < 1

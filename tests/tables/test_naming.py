@@ -134,7 +134,7 @@ def offers(message):
         ("dispersion", ("n,count", "50,2", "50,3", "50,9"), "count=failures|count=lots|count="),
         (
             "dispersion",
-            ("lots,n,failures", *(f"{j},50,{j}" for j in range(1, 7))),
+            ("lots,n,failures", *(f"{j},50,{j % 4}" for j in range(1, 7))),
             "lots=lots|lots=",
         ),
     ],

@@ -46,13 +46,9 @@ def _with_one_risk(typed: Mapping[str, str]) -> dict[str, str]:
     """The consumer's half of a requirement, in the words of the families that have only that."""
     flags = {{"r1": "reliability", "min_mtbf": "mtbf"}.get(n, n): text for n, text in typed.items()}
     try:
-        if "ltpd_percent" in flags:
-            flags["reliability"] = (
-                f"{100 - float(columns.LTPD.parse(flags.pop('ltpd_percent'))):.12g}%"
-            )
         beta = float(columns.BETA.parse(flags.pop("beta", str(columns.BETA.default))))
     except InputError:
         return dict(typed)
-    if flags.keys().isdisjoint({"reliability", "mtbf"} - typed.keys()):
+    if typed.keys().isdisjoint({"r1", "ltpd_percent", "min_mtbf"}):
         return dict(typed)
     return flags | {"confidence": flags.get("confidence", f"{100 - 100 * beta:.12g}%")}

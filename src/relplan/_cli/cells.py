@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from relplan._engine.encoding import encoded, make_block, row_at
-from relplan._engine.rounding import as_printed
+from relplan._engine.rounding import as_printed, short_result
 from relplan._families.parts.phrases import stated_percent
 from relplan._model.columns import Column, Role, settled
 from relplan._model.family import Family
-from relplan._model.figures import figure, number
+from relplan._model.figures import number
 
 
 def safely_rounded(
@@ -52,7 +52,7 @@ def cell_text(column: Column | None, value: object) -> str:
     if not isinstance(value, float):
         return "".join(c if c.isprintable() else " " for c in str(value))
     if column and column.role is Role.RESULT and not column.rounds:
-        value = float(figure(value))
+        value = short_result(column, value)
     if column and column.share:
         return stated_percent(value)
     return number(value) + "%" * bool(column and column.in_percent)

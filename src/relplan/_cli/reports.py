@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import relplan
 from relplan._analysis.arguments import EVIDENCE
+from relplan._catalog.published import catalog_path
 from relplan._cli import handbooks
 from relplan._cli.console import note
 from relplan._cli.files import add_file, weighed
@@ -15,7 +16,6 @@ from relplan._cli.flags import add_command, add_filters, add_flags, filters
 from relplan._engine.plan import Plan, plan_of, solve_one
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError, NoPlanError
-from relplan._model.paths import local_path
 from relplan._reports.canvas import MOST_LINES
 
 if TYPE_CHECKING:
@@ -52,13 +52,13 @@ def register(commands: "Commands") -> None:
         parser.add_argument("--title", metavar="TEXT")
         return parser
 
-    for name, summary in (
-        ("oc", "OC curves, with the risk points"),
-        ("tradeoff", "sample size against test time"),
+    for name, summary, family in (
+        ("oc", "OC curves, with the risk points", "fixed"),
+        ("tradeoff", "sample size against test time", "fixed"),
+        ("expected-units", "the units that a two-stage plan takes on average", "double"),
     ):
-        parser = add_kind(
-            name, partial(_of_plans, name), summary, "fixed r0=0.98 r1=0.9 dispersion=0,0.006"
-        )
+        example = f"{family} r0=0.98 r1=0.9 dispersion=0,0.006"
+        parser = add_kind(name, partial(_of_plans, name.replace("-", "_")), summary, example)
         parser.add_argument(
             "catalog",
             metavar="FAMILY|DIR",
@@ -126,7 +126,7 @@ def _solved(name: str, typed: dict[str, list[str]], most: int) -> list[Plan]:
 def _of_plans(kind: str, options: argparse.Namespace) -> "Figure":
     draw: Callable[..., Any] = getattr(relplan, f"plot_{kind}")
     if options.catalog in NAMES or not (
-        local_path(options.catalog).exists() or "/" in options.catalog
+        catalog_path(options.catalog).exists() or "/" in options.catalog
     ):
         if kind == "tradeoff":
             from relplan._reports.tradeoff_plot import tradeoff_of

@@ -8,7 +8,7 @@ from relplan._engine.solving import solve_here
 from relplan._model.block import Block, Floats, Mask, Results
 from relplan._model.columns import Column, settled
 from relplan._model.family import Family
-from relplan._model.figures import LEAST_DIGITS, MOST_DIGITS
+from relplan._model.figures import LEAST_DIGITS, MOST_DIGITS, figure
 from relplan._model.status import INFEASIBLE, OK
 
 _Evaluate = Callable[[Family, Block, Results, Floats], tuple[Mask, Results]]
@@ -25,9 +25,18 @@ def rounded(values: Floats, digits: Floats | int, up: bool) -> Floats:
         exponent = np.floor(np.log10(values)) - (digits - 1)
         unit = 10.0 ** np.where(values < 1e12, np.minimum(exponent, 0), exponent)
         units = values / unit  # the slack keeps an exact 20000.000000001 from printing as 20001
-        slack = units * 10.0 ** -(digits + 6)
+        slack = np.minimum(units * 10.0 ** -(digits + 6), 1e-3)
         moved = (np.ceil(units - slack) if up else np.floor(units + slack)) * unit
     return np.array([float(f"{value:.15g}") for value in np.where(moved > 0, moved, values)])
+
+
+def short_result(column: Column, value: float, digits: int = LEAST_DIGITS) -> float:
+    """A result to a few digits: to the nearest, or outwards if it is a bound."""
+    if column.bound is None:
+        return float(figure(value, digits))
+    values = np.array([value])
+    more = nines(values) if column.share else 0
+    return float(rounded(values, digits + more, up=column.bound == "upper")[0])
 
 
 def as_printed(family: Family, solved: Block, given: Collection[str]) -> Results:

@@ -64,7 +64,7 @@ _REJECT1 = _part(
 )
 _N = _part(
     "n",
-    "Units in both stages together, n1 + n2",
+    "Units in both stages together",
     1,
     "Units in all",
     called("total sample, total sample size, total units, total n, cumulative sample size"),

@@ -15,7 +15,7 @@ from relplan._families.parts.two_point import RELIABILITY
 from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Curve, Family, Row, Rule, column
-from relplan._model.figures import figure, number
+from relplan._model.figures import number
 from relplan._model.senses import Contents, called, perhaps
 from relplan._model.status import OK
 from relplan._recheck.mil105 import check_mil105
@@ -68,7 +68,7 @@ _SEVERITY = Column(
     kind=str,
     choices=tables.SEVERITIES,
     default="normal",
-    label="Inspection",
+    label="Severity",
     senses=(
         called("inspection severity, inspection state, switching state"),
         called(
@@ -114,12 +114,14 @@ class Mil105Plan(Plan):
     ltpd_percent: float = column(
         columns.result("ltpd_percent", "The percentage failing that passes with chance beta"),
         label="LTPD",
+        bound="upper",
     )
     aoql_percent: float = column(
         columns.result(
             "aoql_percent", "The worst average percentage shipped, if rejected lots are screened"
         ),
         label="AOQL",
+        bound="upper",
     )
     status: str = column(columns.STATUS)
 
@@ -212,10 +214,10 @@ def _describe(row: Row) -> str:
         _procedure(row),
         f"MIL-STD-105E, level {row['level']}, {row['severity']}: code letter {row['code']}.",
         f"Producer's risk {percent(row['producer_risk'])} at the AQL of "
-        f"{number(row['aql_percent'])}%. A lot with {figure(row['ltpd_percent'], 3)}% failing "
+        f"{number(row['aql_percent'])}%. A lot with {at_most(row['ltpd_percent'], 3)}% failing "
         f"(the LTPD) still passes {stated_percent(row['beta'])} of the time.",
         "If rejected lots are screened, the outgoing quality averages at worst "
-        f"{figure(row['aoql_percent'], 3)}% (the AOQL).",
+        f"{at_most(row['aoql_percent'], 3)}% (the AOQL).",
     ]
     if 10 * row["n"] > row["lot_size"]:
         lines[2] += " Those are shares of the process: a lot this small is judged more sharply."
@@ -224,8 +226,8 @@ def _describe(row: Row) -> str:
         risk, ltpd, aoql = (alike[name].item() for name in FAMILY.headline[3:])
         lines.append(
             f"That is at dispersion {number(row['dispersion'])}. If lots were alike, the risk "
-            f"would be {percent(risk)}, the LTPD {figure(ltpd, 3)}% and the AOQL "
-            f"{figure(aoql, 3)}%."
+            f"would be {percent(risk)}, the LTPD {at_most(ltpd, 3)}% and the AOQL "
+            f"{at_most(aoql, 3)}%."
         )
     return "\n".join([*lines, _SWITCHING[row["severity"]], _same_protection(row)])
 

@@ -106,6 +106,7 @@ class MtbfPlan(Plan):
             "Lower bound on the MTBF at confidence 1 - beta, after k failures",
             timed=True,
             label="MTBF shown",
+            bound="lower",
         )
     )
     accept_prob: float | None = column(columns.ACCEPT_PROB)

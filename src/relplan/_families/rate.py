@@ -125,6 +125,7 @@ class RatePlan(Plan):
             "One-sided upper bound on the MTBF after k failures, at the same confidence",
             timed=True,
             label="Upper bound on the MTBF",
+            bound="upper",
         )
     )
     status: str = column(columns.STATUS)

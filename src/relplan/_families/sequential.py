@@ -147,7 +147,7 @@ class SequentialPlan(Plan):
 
 def sequential(
     *,
-    min_mtbf: float = 1.0,
+    min_mtbf: float | None = None,
     discrimination: float,
     alpha: float = 0.05,
     beta: float = 0.1,

@@ -1,12 +1,12 @@
 """A pass/fail demonstration of a reliability: the success run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from relplan._engine.plan import Plan, solve_one
-from relplan._families.parts import beta_prior, columns, pooling, rules, slips
+from relplan._families.parts import beta_prior, columns, pooling, restated, rules, slips
 from relplan._families.parts.lots import Lots, lots_failing
 from relplan._families.parts.phrases import (
     count,
@@ -51,6 +51,12 @@ _RELIABILITY = Column(
         perhaps("r0, r1"),
     ),
 )
+_LTPD = replace(
+    columns.LTPD,
+    help="In place of reliability: the share failed that must not pass (LTPD), in percent",
+    in_place_of=("reliability",),
+)
+_AS_LTPD = restated.as_complement("reliability", "ltpd_percent", whole=100)
 
 
 def _prior(name: str, meaning: str, within: str, headings: str) -> Column:
@@ -65,6 +71,7 @@ class SuccessPlan(Plan):
 
     family = "success"
     reliability: float = column(_RELIABILITY)
+    ltpd_percent: float | None = column(_LTPD)
     confidence: float = column(columns.CONFIDENCE, role=Role.SOLVABLE, rounds="down")
     dispersion: float = column(columns.DISPERSION)
     lot_count: int | None = column(columns.LOT_COUNT)
@@ -85,6 +92,7 @@ class SuccessPlan(Plan):
 def success(
     *,
     reliability: float | None = None,
+    ltpd_percent: float | None = None,
     confidence: float | None = None,
     dispersion: float = 0.0,
     lot_count: int | None = None,
@@ -98,7 +106,8 @@ def success(
     """A pass/fail test that shows a reliability. Leave out `reliability`, `confidence` or `n`.
 
     `k` is then 0 unless given. With those three given, `k` is solved for, and with all four the
-    plan is judged. `relplan success --help` explains each argument.
+    plan is judged. `ltpd_percent` may replace `reliability`.
+    `relplan success --help` explains each argument.
     Raises NoPlanError or InputError.
     """
     return solve_one(SuccessPlan, locals())
@@ -193,8 +202,10 @@ def _accept(block: Block, reliability: Floats) -> Floats:
 def _answer(row: Row) -> str:
     """The sentence that starts with what was asked for."""
     reliability, confidence = map(stated_percent, (row["reliability"], row["confidence"]))
+    if row["ltpd_percent"] is not None:
+        reliability += f" (LTPD {number(row['ltpd_percent'])}%)"
     claim = f"a reliability of {reliability} at {confidence} confidence"
-    one, asked = row["n"] == 1, solved_for(row, _UNKNOWNS)
+    one, asked = row["n"] == 1, solved_for(row, _UNKNOWNS, {"ltpd_percent": "reliability"})
     outcome = f"{units(row)} with {failures(row['k'])}"
     if row["status"] != "ok":
         verdict = f"{outcome} {'does' if one else 'do'} NOT show {claim}"
@@ -292,11 +303,12 @@ FAMILY = Family(
             "lot_size describes one lot, and cannot be used with lot_count ({lot_count}).",
             about="lot_size",
         ),
+        _AS_LTPD.rule,
         rules.K_BELOW_N,
         *rules.LOT_SIZE_RULES,
         *rules.LOT_COUNT_RULES,
     ),
     slips=(slips.LOW_RELIABILITY, slips.LOW_CONFIDENCE),
-    implied=(_imply_k,),
+    implied=(_AS_LTPD.fill, _imply_k),
     curve=Curve(RELIABILITY, _accept, lambda row: [(row["reliability"], 1 - row["confidence"])]),
 )

@@ -53,6 +53,8 @@ class Column:
     """An input, often this one, without which tables leave the column out."""
     rounds: Literal["up", "down"] | None = None
     """The direction in which a solved value can be rounded and still keep its promise."""
+    bound: Literal["lower", "upper"] | None = None
+    """For a result that is a bound, which must not be printed as any tighter."""
     stands_for: str | None = None
     """For a result that is itself a test time: the input that it could be given as."""
     in_place_of: tuple[str, ...] = ()

@@ -34,9 +34,8 @@ def confidence(b: Block) -> Floats:
 
 def reliability(b: Block) -> Floats:
     usual = scipy.special.betaincinv(*_posterior(b), one_minus(b.confidence))
-    return np.where(
-        b.confidence > 0.5, usual, scipy.special.betainccinv(*_posterior(b), b.confidence)
-    )
+    small = scipy.special.betainccinv(*_posterior(b), b.confidence)
+    return np.asarray(np.where(b.confidence > 0.5, usual, small))
 
 
 def least_n(b: Block) -> Floats:

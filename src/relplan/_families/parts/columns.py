@@ -240,6 +240,7 @@ TIME = Column(
 LIFE = Column(
     "life",
     "The life at which r0 and r1 hold",
+    label="Specified life",
     timed=True,
     senses=(
         called(

@@ -113,5 +113,5 @@ def at_least(value: float) -> str:
     return number(rounded(np.array([value]), LEAST_DIGITS, up=False)[0])
 
 
-def at_most(value: float) -> str:
-    return number(rounded(np.array([value]), LEAST_DIGITS, up=True)[0])
+def at_most(value: float, digits: int = LEAST_DIGITS) -> str:
+    return number(rounded(np.array([value]), digits, up=True)[0])

@@ -16,7 +16,7 @@ from relplan._reports.book.example import typical
 from relplan._reports.book.outline import ChapterOutline
 from relplan._reports.book.plans import Plans
 from relplan._reports.book.table import Table
-from relplan._reports.book.wording import Wording, capitalised, is_in_hours, joined, lowered
+from relplan._reports.book.wording import Wording, capitalised, joined, lowered
 
 _MOST_BENCH_LINES = 25_000
 _GRID_CHARACTERS = 1500
@@ -126,7 +126,7 @@ def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
 def _wording(plans: Plans, time_unit: str) -> Wording:
     """A life or an MTBF of 1 throughout stands for any, whatever the book's unit of time."""
     family, given = plans.family, plans.selection.grid.axes
-    if any(is_in_hours(family.inputs[name]) for name in given):
+    if any(family.inputs[name].per_hour for name in given):
         return Wording(family, "hours", None)
     base = None
     if family.time_base:

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from relplan._engine.rounding import nines, rounded
+from relplan._engine.rounding import nines, short_result
 from relplan._model.columns import Column, Value
 from relplan._model.family import Family
-from relplan._model.figures import LEAST_DIGITS, figure, number
+from relplan._model.figures import LEAST_DIGITS, number
 
 _NAMES = ("Weibull",)  # which keep their capital inside a sentence
 
@@ -30,11 +30,6 @@ def joined(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def is_in_hours(column: Column) -> bool:
-    """Whether it is defined by the hour, as FIT is, and so means nothing in another unit."""
-    return bool(re.search(r"\bper \S+ hours\b", column.help))
-
-
 def stated(column: Column, value: Value) -> str:
     """A value in full, with no unit: `99.5%`, `20,000`, `Weibull`."""
     if isinstance(value, str):
@@ -47,10 +42,8 @@ def result(column: Column, value: Value | None) -> str:
     if not isinstance(value, float):
         return "" if value is None else stated(column, value)
     digits = LEAST_DIGITS if column.rounds or not (column.share or column.in_percent) else 3
-    if column.in_percent and not column.rounds:  # a share of bad units is never understated
-        value = float(rounded(np.array([value]), digits, up=True)[0])
-    text = number(value) if column.rounds else figure(value, digits)
-    if column.share and column.rounds == "down":
+    text = number(value if column.rounds else short_result(column, value, digits))
+    if column.share and (column.rounds == "down" or column.bound == "lower"):
         digits += int(nines(np.array(value)))
     padded = f"{value:#.{digits}g}".rstrip(".")  # trailing zeros keep a column even
     return _written(column, padded if value and float(padded) == float(text) else text)
@@ -76,7 +69,7 @@ class Wording:
 
     def suits(self, column: Column) -> bool:
         hours = ("", "h", "hr", "hrs", "hour", "hours")
-        return not is_in_hours(column) or self.times_in.lower() in hours
+        return not column.per_hour or self.times_in.lower() in hours
 
     def unit(self, column: Column) -> str:
         if not column.timed:
