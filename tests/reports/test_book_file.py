@@ -18,7 +18,7 @@ def test_a_book_of_format_1_opens_from_any_folder(tmp_path, monkeypatch):
     assert (book.title, book.issue, book.approval, book.outline.paper) == (
         "Plans of the Plzeň plant",
         "QA-1001 · Revision C · 2026-03-02",
-        "Approved by R. Müller, Quality",
+        "Approved by Leitung Qualität",
         "Letter",
     )
     assert book.outline.introduction == [

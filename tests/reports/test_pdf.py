@@ -20,7 +20,7 @@ def test_an_issued_book_has_its_cover_running_heads_and_bookmarks(tmp_path):
     path = relplan.handbook(DATA / "format-1" / "book.toml", tmp_path / "book.pdf")
     reader, (cover, *pages) = pypdf.PdfReader(path), pdf_pages(path)
     assert list(reader.pages[0].mediabox)[2:] == [612, 792]
-    for expected in ("QA-1001", "Revision C", "2026-03-02", "R. Müller"):
+    for expected in ("QA-1001", "Revision C", "2026-03-02", "Leitung Qualität"):
         assert all(expected in page for page in (cover, *pages))
     assert "Every plan in this handbook was verified." in cover
     assert f"Page 2 of {len(reader.pages)}" in pages[0]
