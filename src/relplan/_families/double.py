@@ -93,7 +93,7 @@ def _expected(name: str, lot: str) -> Column:
     return columns.result(
         f"expected_n_{name}",
         f"Mean units tested on {lot} lot",
-        label=f"Units expected, {name} lot",
+        label=f"Units expected if {name}",
     )
 
 

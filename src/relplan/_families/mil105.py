@@ -46,7 +46,7 @@ def _spellings(level: str) -> list[str]:
 
 _AQL = Column(
     "aql_percent",
-    "The AQL, in percent: one of the standard's, from 0.01 to 10",
+    "Acceptable quality level, in percent; one of the standard's, from 0.01 to 10",
     "(0, 100)",
     Role.REQUIRED,
     label="AQL",
@@ -101,7 +101,7 @@ class Mil105Plan(Plan):
     level: str = column(_LEVEL)
     severity: str = column(_SEVERITY)
     dispersion: float = column(columns.DISPERSION)
-    beta: float = column(columns.BETA, help="The chance of passing at which ltpd_percent is stated")
+    beta: float = column(columns.BETA, help="The chance that a lot at the LTPD passes")
     code: str = column(
         columns.result("code", "The code letter for the lot size and level", str),
         choices=tables.CODES,
@@ -112,7 +112,9 @@ class Mil105Plan(Plan):
     reject: int = column(columns.result("reject", "Rejection number", int, label="Re"))
     producer_risk: float = column(columns.PRODUCER_RISK, help="Chance that a lot at the AQL fails")
     ltpd_percent: float = column(
-        columns.result("ltpd_percent", "The percentage failing that passes with chance beta"),
+        columns.result(
+            "ltpd_percent", "The percentage failing that still passes, at the stated beta"
+        ),
         label="LTPD",
         bound="upper",
     )

@@ -109,12 +109,10 @@ class SequentialPlan(Plan):
     producer_risk: float = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     expected_time_good: float = column(
-        _time(
-            "expected_time_good", "Mean test time at the acceptable MTBF", "Mean time, good product"
-        )
+        _time("expected_time_good", "Mean test time at the acceptable MTBF", "Mean time if good")
     )
     expected_time_bad: float = column(
-        _time("expected_time_bad", "Mean test time at min_mtbf", "Mean time, bad product")
+        _time("expected_time_bad", "Mean test time at min_mtbf", "Mean time if bad")
     )
     fixed_time: float = column(
         _time(

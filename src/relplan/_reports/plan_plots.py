@@ -8,7 +8,7 @@ import numpy as np
 from relplan._engine.plan import Plan, printed_row
 from relplan._families.sequential import SequentialPlan
 from relplan._model.block import Floats
-from relplan._model.columns import Role
+from relplan._model.columns import Role, settled
 from relplan._model.errors import InputError
 from relplan._model.family import Curve
 from relplan._reports.canvas import (
@@ -46,7 +46,13 @@ def several(
     asked: dict[str, Any] = {}
     for plan, row in zip(listing, rows, strict=True):
         family = plan._declared
-        stated = [name for name in family.headline if family.columns[name].role is not Role.RESULT]
+        required = {name for name in plan._given if family.inputs[name].rounds and name != "time"}
+        stated = [
+            name
+            for name in family.headline
+            if name not in settled(family.inputs.values(), required)
+            and (family.columns[name].role is not Role.RESULT or family.columns[name].kind is int)
+        ]
         given = [name for name in family.inputs if name in plan._given and name not in stated]
         asked |= {
             name: row[name]

@@ -136,7 +136,7 @@ SHAPE_MAX = Column(
 )
 DISPERSION = Column(
     "dispersion",
-    "Variation between lots, d = 1/(a+b) of the beta law; 0 if all lots are alike",
+    "How much lots of equal quality vary: 0 if they are alike, and else 1/(a+b) of their beta law",
     "[0, 1e9]",
     default=0.0,
     senses=(
@@ -215,7 +215,7 @@ FAILURES_SEEN = replace(K, senses=(*K.senses, called("failures, observed failure
 """k, in a family where the failures seen in a finished test are given as those allowed."""
 FAILURES_OR_NONE = replace(
     FAILURES_SEEN,
-    help="Failures allowed, or seen; 0 unless it is the only quantity left out",
+    help="Most failures with which the test passes, or those seen; 0 unless only it is left out",
     usual=0,
     senses=(
         *FAILURES_SEEN.senses,
