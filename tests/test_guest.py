@@ -145,7 +145,7 @@ def test_after_the_compile_command_no_kind_of_work_compiles(cli):
     script = """
     import sys, pathlib, numpy as np, relplan
     from relplan_kernels.jit import KERNELS
-    for grid in pathlib.Path(sys.argv[1]).rglob("*.toml"):
+    for grid in pathlib.Path(sys.argv[1]).glob("grids/*.toml"):
         relplan.table(grid)
     lots = {"r0": np.linspace(0.95, 0.99, 300), "r1": 0.9}
     relplan.solve("fixed", lots | {"n": [None, 90] * 150, "dispersion_max": 0.001})

@@ -85,3 +85,10 @@ def test_the_command(cli, written):
     assert "The goal of 600 is NOT yet shown" in cli("evidence --shape 2 --goal 600", file).out
     found = json.loads(cli("evidence --shape 2 --confidence 60% --json", file).out)
     assert (found["failures"], found["suspensions"]) == (1, [1000, 1500, 2000])
+
+
+def test_a_goal_that_is_just_missed_is_not_rounded_up_to_the_confidence():
+    goal = relplan.evidence(RUNNING, shape=2).b_life * 1.00001
+    assert "NOT yet shown: the confidence in it is 89.9%" in str(
+        relplan.evidence(RUNNING, shape=2, goal=goal)
+    )

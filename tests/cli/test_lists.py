@@ -60,6 +60,9 @@ def test_it_writes_any_format(cli, tmp_path, suffix):
         ("n", "50,100,200", [50, 100, 200]),
         ("time", "500,1000", [500, 1000]),
         ("time", "24,48,168", [24, 48, 168]),
+        ("time", "168,500,1000", [168, 500, 1000]),
+        ("time", "0.5,100.5,250", [0.5, 100.5, 250]),
+        ("k", "0,100", [0, 100]),
         ("time", "1.5,2", [1.5, 2]),
         ("time", "0.1:0.3:0.1", [0.1, 0.2, 0.3]),
         ("confidence", "60%:90%:15%", [0.6, 0.75, 0.9]),
@@ -82,6 +85,12 @@ def test_what_is_surely_a_list_or_a_range(cli, flag, text, values):
         ("rate --confidence 0.9 --time 1,200,2,400", "no other mark"),
         ("rate --confidence 0.9 --time 1,000,2,000", "no other mark"),
         ("rate --confidence 0.9 --time 1.500,5", "no other mark"),
+        ("rate --confidence 0.9 --mtbf 1,500,2500", "no other mark"),
+        ("rate --confidence 0.9 --mtbf 800,2,500.5", "no other mark"),
+        ("fixed --r0 0.98 --r1 0.9 --shape 1,5", "write 1.5"),
+        ("mil105 --lot-size 500 --beta 0.05 --aql-percent 1,4", "write 1.4"),
+        ("success --confidence 0.9 --reliability 90,95,99%", "put % after each"),
+        ("double --r1 0.9 --n1 45 --n2 32", "Give --n: Units in both stages"),
         ("rate --confidence 0.9 --time 0,5", "write 0.5"),
         ("rate --confidence 90% --time 2,5", "--time 2,5,"),
         ("rate --confidence 0.9 --time 1,5e3", "write 1.5e3"),
@@ -121,6 +130,8 @@ def test_flags_and_pairs_serve_for_each_other(cli):
     [
         ("blife --reliability 95% --confidence 95%", "success --reliability 95% --confidence 95%"),
         ("fixed --ltpd-percent 5", "success --ltpd-percent 5 --confidence 90%"),
+        ("blife --fraction 5% --confidence 95%", "success --confidence 95% --ltpd-percent 5"),
+        ("success --reliability 0.95 --beta 0.1", "success --reliability 0.95 --confidence 90%"),
         ("mtbf --min-mtbf 1000 --confidence 0.9", "rate --mtbf 1000 --confidence 0.9"),
         ("mtbf --confidence 0.6 --fit 100", "rate --confidence 0.6 --fit 100"),
         (
@@ -150,3 +161,16 @@ def test_each_time_that_a_terminal_shows_keeps_both_risks(terminal):
     ratio, k, time = zip(*(map(float, line.split()) for line in lines[3:]), strict=True)
     judged = relplan.solve("mtbf", {"alpha": 0.1, "discrimination": ratio, "k": k, "time": time})
     assert judged["status"].to_list() == ["ok"] * 39
+
+
+def test_thousands_marks_in_a_spaced_list_are_refused(cli):
+    assert cli("rate --confidence 0.9 --mtbf", "1,500, 2500").status == 2
+
+
+def test_a_table_of_finished_mtbf_tests_shows_the_mtbf(terminal):
+    shown = terminal("mtbf --time 231000 --k 0,1 --confidence 0.6").out
+    assert ("252103" in shown, "multiples" in shown) == (True, False)
+
+
+def test_the_mtbf_of_a_given_fit_is_short(terminal):
+    assert "mtbf=33333333, fit=30" in terminal("rate --fit 30 --confidence 60%,90%").out

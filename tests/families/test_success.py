@@ -187,3 +187,9 @@ def test_a_prior_reads_a_confidence_near_one_as_typed():
     plan = relplan.success(n=12, confidence=0.999999999697218, prior_a=0, prior_b=0.004)
     assert plan.status == "ok"
     assert oracle.beta_cdf(plan.reliability, 12, 0.004) == close(3.02782e-10)
+
+
+def test_a_small_lots_claim_is_put_in_whole_units():
+    text = str(relplan.success(n=50, confidence=0.9, lot_size=50))
+    assert ("reliability above 98%" in text, "holds no bad unit" in text) == (True, True)
+    assert "at most 4 bad units" in str(relplan.success(n=18, reliability=0.9, lot_size=50))

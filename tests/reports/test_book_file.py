@@ -96,5 +96,5 @@ def test_filters_belong_to_the_chapters(tmp_path):
 def test_the_standard_handbook_has_every_family():
     sources = [each.source for each in read_source(ROOT / "tables" / "handbook.toml").chapters]
     families = [getattr(each, "family", None) or each.name.partition("-")[2] for each in sources]
-    assert families[:3] == ["success", "fixed", "rate"]
+    assert families[:3] == ["success", "success", "rate"]
     assert set(families) == set(NAMES)

@@ -356,3 +356,26 @@ def test_no_renamed_moved_or_added_column_changes_an_answer_in_silence(
         assert found == expected or said, changed
         outcomes.add("same" if found == expected else "changed")
     assert outcomes == {"refused", "same", "changed"}
+
+
+@pytest.mark.parametrize(
+    ("family", "lines", "advice"),
+    [
+        ("rate", ("confidence,n,Hours,Fail/SS", "0.6,231,1000,2/231"), "Split it into"),
+        ("success", ("confidence,n,Result", "0.9,77,0 of 77", "0.9,77,1 / 77"), "Split it into"),
+        ("success", ("confidence,Trials,Successes", "0.9,100,97"), "units that passed"),
+        ("success", ("confidence,n,r", "0.9,100,3"), "'r=k'"),
+        ("rate", ("Units,Total time,MTBF,CL", "10,20000,5000,0.9"), "all units together"),
+        ("mil105", ("lot_size,aql_percent,Prüfniveau", "1000,1,III"), "'Prüfniveau=level'"),
+        ("mil105", ("lot_size,aql_percent,State", "1000,1,Tightened"), "'State=severity'"),
+        ("double", ("ltpd_percent,n1,Ac1,Re1,n2,Ac2", "5,45,0,2,32,1"), "second sample alone"),
+    ],
+)
+def test_an_input_in_a_form_that_cannot_be_read_is_not_passed_over(family, lines, advice, written):
+    with pytest.raises(relplan.InputError, match=advice):
+        relplan.solve(family, written(*lines))
+
+
+def test_a_label_near_a_new_inputs_name_still_passes(written):
+    file = written("fraction,life,time,confidence,Lot cost,Lot amount", "0.1,1,1,0.9,500,12")
+    assert relplan.solve("blife", file)["n"].item() == 22

@@ -12,7 +12,13 @@ import numpy as np
 from scipy import special
 
 from relplan._analysis import weibull
-from relplan._families.parts.phrases import at_least, count, failures, percent, stated_percent
+from relplan._families.parts.phrases import (
+    at_least,
+    count,
+    failures,
+    percent_at_least,
+    stated_percent,
+)
 from relplan._model.block import Floats, Mask
 from relplan._model.errors import InputError
 from relplan._model.figures import figure, number
@@ -63,7 +69,7 @@ class Weibayes(InWords):
             verdict = "is shown" if self.decision == "accept" else "is NOT yet shown"
             lines.append(
                 f"The goal of {number(self.goal)} {verdict}: the confidence in it is "
-                f"{percent(self.goal_confidence)}."
+                f"{percent_at_least(self.goal_confidence)}."
             )
         lines.append(f"Assumes Weibull lives with slope {number(self.shape)}.")
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])

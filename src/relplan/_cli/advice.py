@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from relplan._cli.flags import flag
 from relplan._engine.encoding import row_block
 from relplan._engine.solving import broken_rules
+from relplan._families.odds import FRACTION
 from relplan._families.parts import columns
 from relplan._families.registry import NAMES, family_named
 from relplan._model.columns import missing
@@ -46,9 +47,11 @@ def _with_one_risk(typed: Mapping[str, str]) -> dict[str, str]:
     """The consumer's half of a requirement, in the words of the families that have only that."""
     flags = {{"r1": "reliability", "min_mtbf": "mtbf"}.get(n, n): text for n, text in typed.items()}
     try:
+        if "fraction" in flags:
+            flags["ltpd_percent"] = f"{100 * float(FRACTION.parse(flags.pop('fraction'))):.12g}"
         beta = float(columns.BETA.parse(flags.pop("beta", str(columns.BETA.default))))
     except InputError:
         return dict(typed)
-    if typed.keys().isdisjoint({"r1", "ltpd_percent", "min_mtbf"}):
+    if typed.keys().isdisjoint({"r1", "ltpd_percent", "min_mtbf", "fraction", "beta"}):
         return dict(typed)
     return flags | {"confidence": flags.get("confidence", f"{100 - 100 * beta:.12g}%")}

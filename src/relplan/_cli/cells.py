@@ -7,7 +7,7 @@ import numpy as np
 
 from relplan._engine.encoding import encoded, make_block, row_at
 from relplan._engine.rounding import as_printed, short_result
-from relplan._families.parts.phrases import stated_percent
+from relplan._families.parts.phrases import at_least, at_most, stated_percent
 from relplan._model.columns import Column, Role, settled
 from relplan._model.family import Family
 from relplan._model.figures import number
@@ -23,6 +23,8 @@ def safely_rounded(
     printed, patterns = list(rows), [frozenset(each) for each in given]
     for pattern in set(patterns):
         known = settled(family.inputs.values(), pattern)
+        for place in (place for place, each in enumerate(patterns) if each == pattern):
+            printed[place] = _with_implied_rounded(family, rows[place], known - pattern)
         if not any(c.rounds and c.name not in known for c in family.columns.values()):
             continue
         places = [
@@ -41,8 +43,18 @@ def safely_rounded(
         for index, place in enumerate(places):
             again = row_at(family, block, results, index)
             if again["status"] == rows[place]["status"]:
-                printed[place] = rows[place] | {n: again[n] for n in results if n in rows[place]}
+                printed[place] |= {n: again[n] for n in results if n in rows[place].keys() - known}
     return printed
+
+
+def _with_implied_rounded(family: Family, row: dict[str, Any], implied: set[str]) -> dict[str, Any]:
+    """Such as the FIT of an MTBF that was given. Rounding it only weakens a claim."""
+    columns = (family.columns[name] for name in implied if row.get(name) is not None)
+    return row | {
+        c.name: float((at_most if c.rounds == "up" else at_least)(row[c.name]))
+        for c in columns
+        if c.rounds and len(number(row[c.name])) > 12
+    }
 
 
 def cell_text(column: Column | None, value: object) -> str:
@@ -60,7 +72,7 @@ def cell_text(column: Column | None, value: object) -> str:
 
 def heading(family: Family, constants: Mapping[str, Any], given: Collection[str]) -> list[str]:
     """The inputs that all rows share. A default is stated only if it is an assumption."""
-    assumptions = {"alpha", "beta"}
+    assumptions = {"alpha", "beta", "level", "severity"}
     if constants.get("time_ratio") != 1 or "acceleration" in constants:
         assumptions |= {"dist", "shape"}
     stated = [
@@ -70,6 +82,11 @@ def heading(family: Family, constants: Mapping[str, Any], given: Collection[str]
         and (name in given or name in assumptions or value != family.columns[name].default)
     ]
     lines = [", ".join(stated)] * bool(stated)
-    if (base := family.time_base) and base not in given and constants.get(base) == 1:
+    if (
+        (base := family.time_base)
+        and base not in given
+        and constants.get(base) == 1
+        and not family.finding(given)
+    ):
         lines.append(f"Times are multiples of {base}.")
     return lines

@@ -7,6 +7,7 @@ from relplan._cli.advice import better_family
 from relplan._cli.flags import flag
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError
+from relplan._model.senses import Contents
 from relplan._model.spelling import normal_name, suggestion
 from relplan._model.vocabulary import hint_for
 
@@ -54,6 +55,10 @@ def _unknown_flags(words: list[str], options: argparse.Namespace) -> InputError:
     flags = [each for action in options.parser._actions for each in action.option_strings]
     typed, inputs = words[0].partition("=")[0], getattr(options, "inputs", ())
     hint = hint_for(typed.lstrip("-"), inputs, "--{}") or suggestion(typed, flags)
+    as_heading = Contents(typed, lambda: ["1"], set)
+    for column in inputs:
+        if any(each.fits(as_heading) for each in column.disguises):
+            hint = f" Give {flag(column.name)}: {column.help}."
     if hasattr(options, "typed") and typed[:1].isdigit():
         hint = " A list has commas and no spaces, as in --k 0,1,2."
     if hasattr(options, "typed") and (other := _for_another_family(words, options)):

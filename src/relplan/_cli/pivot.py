@@ -27,7 +27,7 @@ def cross_table(
         for name, value in rows[0].items()
         if not asked.lacks(name) and all(row[name] == value for row in rows)
     }
-    fields = _fields(family, {*axes, *constants}, rows)
+    fields = [*family.finding(axes)] or _fields(family, {*axes, *constants}, rows)
     cells = [_cell(family, row, fields) for row in rows]
     yield from heading(family, constants, axes)
     for across in (varying[-1:] * (len(varying) > 1), []):
@@ -51,7 +51,10 @@ def _fields(family: Family, given: set[str], rows: list[dict[str, Any]]) -> list
         for name in family.headline
         if name not in known and any(row.get(name) is not None for row in planned)
     ]
-    return solved or [name for name in rows[0] if name.endswith("_risk")] or ["status"]
+    risks = [
+        name for name, value in planned[0].items() if name.endswith("_risk") and value is not None
+    ]
+    return solved or risks or ["status"]
 
 
 def _cell(family: Family, row: dict[str, Any], fields: list[str]) -> list[str]:

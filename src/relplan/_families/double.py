@@ -14,7 +14,7 @@ from relplan._model.block import Block, Floats, Mask
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
-from relplan._model.senses import Contents, Sense, called, perhaps
+from relplan._model.senses import Contents, Disguise, Sense, called, headed, perhaps
 from relplan._model.status import OK, TIE
 from relplan._recheck.double import check_double
 
@@ -71,6 +71,10 @@ _N = _part(
     called("combined sample size"),
     perhaps(columns.UNITS_TESTED.headings),
 )
+_SECOND_SAMPLE = Disguise(
+    headed(r"^n ?2$|^(second|2nd|stage 2) (sample|stage|units)|^sample size 2$"),
+    "seems to hold the second sample alone. Add a column n with the units of both stages.",
+)
 _K = _part(
     "k",
     "Most failures, in both stages together, with which the test passes",
@@ -123,7 +127,7 @@ class DoublePlan(Plan):
     n1: int = column(_N1)
     accept1: int = column(_ACCEPT1)
     reject1: int = column(_REJECT1)
-    n: int = column(_N)
+    n: int = column(_N, disguises=(_SECOND_SAMPLE,))
     k: int = column(_K)
     producer_risk: float | None = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
@@ -199,7 +203,13 @@ def _risk_lines(row: Row) -> list[str]:
 
 def _second_chance(row: Row) -> list[str]:
     """Names the mistake, if a sound single test was spoilt by adding units after a failure."""
-    if row["consumer_risk"] <= row["beta"] * TIE:
+    if (
+        row["n"] == row["n1"]
+        and row["reject1"] > row["accept1"] + 1
+        and "n" in row.get("given", ())
+    ):
+        return ["For a second stage, give n as the units of both stages together."]
+    if row["consumer_risk"] <= row["beta"] * TIE or not _has_second_stage(row):
         return []
     alone = row_block(FAMILY, row, n=row["n1"], k=row["accept1"])
     risk = stages.outcomes(alone, alone.r1, of_failing=False).risk.item()
@@ -296,7 +306,7 @@ FAMILY = Family(
         Rule(
             lambda b: (b.has("n1") | b.has("accept1") | b.has("n") | b.has("k")) & ~_is_whole(b),
             f"Give {_WHOLE_PLAN} to evaluate a plan, or leave them out to have it designed. "
-            "Only reject1 may be given alone.",
+            "Only reject1 may be given alone. n counts the units of both stages.",
             in_tables="refuse",
         ),
         Rule(

@@ -16,7 +16,7 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Curve, Family, Row, Rule, column
 from relplan._model.figures import number
-from relplan._model.senses import Contents, called, perhaps
+from relplan._model.senses import Contents, Disguise, called, perhaps
 from relplan._model.status import OK
 from relplan._recheck.mil105 import check_mil105
 from relplan_kernels import laws
@@ -44,6 +44,15 @@ def _spellings(level: str) -> list[str]:
     return [kind + numeral for kind in kinds for numeral in (level.lower(), str(len(level)))]
 
 
+def _words_of(name: str, words: set[str]) -> Disguise:
+    """Whatever its heading, a column of these words must not give way to the default."""
+    known = {word.lower() for word in words}
+    return Disguise(
+        lambda contents: bool(contents.first) and {*contents.first} <= known,
+        f"seems to hold the {name}. If so, give --column '{{heading}}={name}'.",
+    )
+
+
 _AQL = Column(
     "aql_percent",
     "Acceptable quality level, in percent; one of the standard's, from 0.01 to 10",
@@ -60,7 +69,11 @@ _LEVEL = Column(
     synonyms=tuple((word, level) for level in tables.LETTERS for word in _spellings(level)),
     default="II",
     label="Inspection level",
-    senses=(called("inspection level, insp level, sampling level, general inspection level, il"),),
+    senses=(
+        called("inspection level, insp level, sampling level, general inspection level, il"),
+        called("lvl, insp lvl, general level, gen level, special level, special inspection level"),
+    ),
+    disguises=(_words_of("level", {*tables.LETTERS, "S1", "S2", "S3", "S4"}),),
 )
 _SEVERITY = Column(
     "severity",
@@ -69,6 +82,7 @@ _SEVERITY = Column(
     choices=tables.SEVERITIES,
     default="normal",
     label="Severity",
+    disguises=(_words_of("severity", {*tables.SEVERITIES}),),
     senses=(
         called("inspection severity, inspection state, switching state"),
         called(

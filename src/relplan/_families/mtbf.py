@@ -1,5 +1,6 @@
 """The fixed-duration exponential test (Li and Jiang; MIL-HDBK-781, GJB 899)."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -239,6 +240,11 @@ def risk_lines(row: Row) -> list[str]:
     return lines
 
 
+def _finding(given: Collection[str]) -> tuple[str, ...]:
+    is_finished = {"time", "k"} <= {*given} <= {"time", "k", "beta", "confidence", "acceleration"}
+    return ("demonstrated_mtbf",) * is_finished
+
+
 def _finished(row: Row) -> str:
     """With only a time and its failures, there is no requirement whose risks could be stated."""
     flags = f"--time {number(row['time'])} --k {row['k']} --confidence {1 - row['beta']:.12g}"
@@ -255,7 +261,7 @@ def _finished(row: Row) -> str:
 
 def _describe(row: Row) -> str:
     given = {*row.get("given", ())}
-    if {"time", "k"} <= given <= {"time", "k", "beta", "confidence", "acceleration"}:
+    if _finding(given):
         return _finished(row)
     time = duration(row, row["time"], "a total time")
     shown = timed(row, at_least(row["demonstrated_mtbf"]))
@@ -326,6 +332,7 @@ FAMILY = Family(
             about="scheme",
         ),
     ),
+    finding=_finding,
     time_base="min_mtbf",
     implied=(_AS_CONFIDENCE.fill, _imply_scheme),
     curve=Curve(QUALITY, lambda block, true_mtbf: _tails(block, true_mtbf).q, risk_points),

@@ -25,7 +25,7 @@ from relplan._model.block import Block
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
-from relplan._model.senses import called, perhaps
+from relplan._model.senses import Disguise, called, headed, perhaps
 from relplan._recheck.rate import check_rate
 
 _AS_PRINTED = 2.1e-3  # by which an MTBF and its FIT can differ, if each is rounded to four digits
@@ -69,6 +69,13 @@ _TIME = replace(
             "total time, total test time, total hours, total test hours, unit hours, device hours",
             when=lambda contents: "n" not in contents.beside,
             unless=lambda contents: "n" in contents.beside,
+        ),
+    ),
+    disguises=(
+        Disguise(
+            headed(r"\b(total|cumulative|unit|device)\b.*\b(time|hours|hrs)\b"),
+            "seems to hold the time of all units together. If so, read it with --column "
+            "'{heading}=time', and leave the number of units unread.",
         ),
     ),
 )
@@ -184,7 +191,8 @@ def _answer(row: Row) -> str:
         shown = shown if row["prior_time"] is None else ", even with the prior"
         return f"The test does NOT show {claim}{shown}.\n{finished}"
     if not row["time"]:
-        return f"No test is needed: even with {seen}, the prior gives {claim}."
+        even = f", even with {seen} added," * (row["k"] > 0)
+        return f"No test is needed: the prior{even} gives {claim}."
     if asked in ("time", "n"):
         return f"Test {run}, and allow {seen}.\nA pass shows {claim}."
     if asked == "k":
@@ -203,10 +211,11 @@ def _describe(row: Row) -> str:
             f"{percent_at_least(1 - risk)} confidence in that MTBF."
         )
     if row["estimate"]:
+        usual, upper = float(figure(row["estimate"])), float(at_most(row["upper_mtbf"]))
+        bound = f", and its upper bound at that confidence is {timed(row, upper)}"
         lines.append(
             f"After exactly {failures(row['k'])}, the test's estimate of the MTBF is "
-            f"{timed(row, float(figure(row['estimate'])))}, and its upper bound at that "
-            f"confidence is {timed(row, float(at_most(row['upper_mtbf'])))}."
+            f"{timed(row, usual)}{bound * (row['confidence'] > 0.5)}."
         )
     lines.append(f"Consumer's risk {percent(risk)}: the chance of passing at exactly that MTBF.")
     hours = " FIT takes the times to be hours." * ("FIT" in lines[0] and not row.get("time_unit"))

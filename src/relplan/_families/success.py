@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from relplan._engine.encoding import row_block
 from relplan._engine.plan import Plan, solve_one
 from relplan._families.parts import beta_prior, columns, pooling, restated, rules, slips
 from relplan._families.parts.lots import Lots, lots_failing
@@ -31,12 +32,19 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import number
-from relplan._model.senses import called, perhaps
+from relplan._model.senses import Contents, called, perhaps
 from relplan._model.status import INFEASIBLE, OVER_LIMIT
 from relplan._recheck.success import check_success
 from relplan_kernels import laws
 
 _UNKNOWNS = ("reliability", "confidence", "n", "k")
+
+
+def _are_counts(contents: Contents) -> bool:
+    """Textbooks write r for the failures too."""
+    return contents.are_whole and max(contents.numbers, default=50) < 50
+
+
 _RELIABILITY = Column(
     "reliability",
     "The reliability to show: the share of units that pass",
@@ -46,7 +54,8 @@ _RELIABILITY = Column(
     usually_above=0.5,
     share=True,
     senses=(
-        called("r, rel, reliability goal, reliability requirement, min reliability"),
+        called("r", unless=_are_counts, when=lambda contents: not _are_counts(contents)),
+        called("rel, reliability goal, reliability requirement, min reliability"),
         called("probability of success, success probability"),
         perhaps("r0, r1"),
     ),
@@ -204,8 +213,9 @@ def _answer(row: Row) -> str:
     reliability, confidence = map(stated_percent, (row["reliability"], row["confidence"]))
     if row["ltpd_percent"] is not None:
         reliability += f" (LTPD {number(row['ltpd_percent'])}%)"
-    claim = f"a reliability of {reliability} at {confidence} confidence"
     one, asked = row["n"] == 1, solved_for(row, _UNKNOWNS, {"ltpd_percent": "reliability"})
+    of = "above" if asked == "reliability" and row["lot_size"] else "of"
+    claim = f"a reliability {of} {reliability} at {confidence} confidence"
     outcome = f"{units(row)} with {failures(row['k'])}"
     if row["status"] != "ok":
         verdict = f"{outcome} {'does' if one else 'do'} NOT show {claim}"
@@ -236,7 +246,12 @@ def _describe(row: Row) -> str:
         f"Consumer's risk {percent(risk)}: the chance of passing at exactly that reliability."
     )
     if row["lot_size"] is not None:
-        lines.append(f"Assumes a random sample from a lot of {count(row['lot_size'], 'unit')}.")
+        bad = int(_lots(row_block(FAMILY, row)).p.item())
+        most = f"at most {count(bad - 1, 'bad unit')}" if bad > 1 else "no bad unit"
+        lines.append(
+            f"Assumes a random sample from a lot of {row['lot_size']:,}. "
+            f"The claim is that it holds {most}."
+        )
     elif row["dispersion"]:
         sample = "random samples" if (row["lot_count"] or 1) > 1 else "a random sample from one lot"
         lines.append(f"Assumes {sample}, and dispersion {number(row['dispersion'])} between lots.")

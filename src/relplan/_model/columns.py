@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relplan._model.errors import InputError
-from relplan._model.senses import Sense
+from relplan._model.senses import Disguise, Sense
 from relplan._model.spelling import suggestion
 
 Value = float | int | str
@@ -65,6 +65,9 @@ class Column:
     """Whether it may be given without them, and then changes nothing."""
     senses: tuple[Sense, ...] = ()
     """The other headings under which people write it."""
+    disguises: tuple[Disguise, ...] = ()
+    crowded: bool = False
+    """Whether everyday headings lie as near to its name as a slip does: Lot cost, to lot_count."""
     exact: bool = False
     """Whether only its name as written here is a heading for it."""
     timed: bool = False

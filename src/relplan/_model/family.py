@@ -109,6 +109,8 @@ class Family:
     implied: tuple[Callable[[Block], Block], ...] = ()
     """Each fills inputs that other inputs imply, before the defaults are filled."""
     curve: Curve | None = None
+    finding: Callable[[Collection[str]], tuple[str, ...]] = lambda given: ()
+    """What to show, if these inputs are a finished test and state no requirement."""
     time_base: str | None = None
     """An input that may be left at 1, so that every time is a multiple of it."""
     can_be_slow: bool = False

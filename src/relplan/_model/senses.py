@@ -60,6 +60,13 @@ class Contents:
         return all(number % 1 == 0 for number in self.numbers)
 
     @property
+    def are_tallies(self) -> bool:
+        """Whether the cells are like 2/231 or 0 of 77: so many out of so many."""
+        found = [re.fullmatch(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})", cell) for cell in self.first]
+        counts = [(int(each[1]), int(each[2])) for each in found if each]
+        return 2 * len(counts) > len(found) and all(min(pair) < 1000 for pair in counts)
+
+    @property
     def are_serial(self) -> bool:
         """Whether three numbers or more go up one by one, as those that name units or lots do."""
         steps = {after - before for before, after in itertools.pairwise(self.numbers)}
@@ -102,3 +109,22 @@ def called(headings: str, when: Test = always, unless: Test = never) -> Sense:
 def perhaps(headings: str, unless: Test = never) -> Sense:
     """Headings that have other meanings too."""
     return called(headings, never, unless)
+
+
+@dataclass(frozen=True)
+class Disguise:
+    """A column that holds an input in a form that cannot be read, and must not be passed over."""
+
+    fits: Test
+    advice: str
+    """What follows "The column 'X'". It may name the `{heading}`."""
+
+
+def headed(pattern: str) -> Test:
+    """Whether numbers stand under a heading that matches, in lower case and with spaces."""
+
+    def fits(contents: Contents) -> bool:
+        heading = re.sub(r"[\W_]+", " ", contents.heading[:200].lower()).strip()
+        return bool(re.search(pattern, heading) and contents.numbers)
+
+    return fits

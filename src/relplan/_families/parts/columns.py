@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from relplan._model.columns import Column, Role
-from relplan._model.senses import Contents, called, perhaps
+from relplan._model.senses import Contents, Disguise, called, headed, perhaps
 from relplan._model.status import STATUSES
 
 MOST_N = 10**8
@@ -166,6 +166,7 @@ LOT_COUNT = Column(
     kind=int,
     only_with="lot_count",
     label="Lots sampled",
+    crowded=True,
     senses=(
         called("lots sampled, lots tested, batch count, batches sampled"),
         called("lots, batches", when=_count_lots, unless=lambda c: not _count_lots(c)),
@@ -221,7 +222,20 @@ FAILURES_OR_NONE = replace(
         *FAILURES_SEEN.senses,
         called(
             "fail, fails, failed, failure, units failed, failures seen, failures found, rejects, "
-            "rejected, rej, defectives, defective"
+            "rejected, rej, defectives, defective, nonconforming, non conforming, ng, nok"
+        ),
+        perhaps("defects, r, f, x, events", unless=lambda c: c.percent or not c.are_whole),
+    ),
+    disguises=(
+        Disguise(
+            lambda contents: contents.are_tallies,
+            "seems to hold failures out of units. Split it into a column k and a column n.",
+        ),
+        Disguise(
+            headed(
+                r"^(no |number |units |qty )?(of )?(pass|passed|passes|successes|survivors|good)$"
+            ),
+            "seems to count the units that passed. Add a column k with those that failed.",
         ),
     ),
 )

@@ -4,7 +4,7 @@ A heading is read only if it surely means one input. One that may mean an input 
 otherwise be missing is refused, with each meaning. Any other passes through.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import polars as pl
 
@@ -14,7 +14,7 @@ from relplan._tables.naming import doubts
 from relplan._tables.naming.entries import Entry, given_names, open_inputs
 from relplan._tables.naming.interpret import by_vocabulary
 from relplan._tables.naming.needless import unless_needless
-from relplan._tables.naming.readings import Choices, Reading, by_name, chosen_readings
+from relplan._tables.naming.readings import Choices, Reading, by_name, chosen_readings, column_flag
 from relplan._tables.naming.unfit import without_unfit
 
 
@@ -42,8 +42,19 @@ def name_columns(
     ]
     readings = [entry.reading for entry in entries]
     offered = {each.column.name for _, options in in_doubt for each in options if each.column}
-    doubts.refuse(readings, in_doubt, missing(columns, given_names(entries) | offered), columns)
+    absent = missing(columns, given_names(entries) | offered)
+    doubts.refuse(readings, in_doubt, absent, columns, list(_disguised(entries, still_open)))
     return readings
+
+
+def _disguised(entries: list[Entry], still_open: Collection[Column]) -> Iterator[str]:
+    disguises = [each for column in still_open for each in column.disguises]
+    for entry in entries if disguises else ():
+        if entry.reading.is_unread and not entry.options:
+            heading, contents = entry.reading.heading, entry.contents
+            for each in (each for each in disguises if each.fits(contents)):
+                advice = each.advice.format(heading=heading)
+                yield f"The column {heading!r} {advice} If not, give {column_flag(heading)}."
 
 
 def _holds_other_words(entry: Entry, result: Column) -> bool:

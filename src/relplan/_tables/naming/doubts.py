@@ -20,10 +20,12 @@ def refuse(
     in_doubt: Sequence[tuple[str, Sequence[Reading]]],
     absent: Sequence[Column],
     columns: Collection[Column],
+    others: Sequence[str],
 ) -> None:
     inputs = [(each, each.column) for each in readings if each.column and each.is_input]
     paragraphs = [
         *itertools.starmap(_meanings, in_doubt),
+        *others,
         *_rivals(inputs),
         *_mixed_units(inputs),
         *(needs(ways_to_give(column, columns), column.help) for column in absent),

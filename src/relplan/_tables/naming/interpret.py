@@ -90,7 +90,7 @@ def _misspelt(contents: Contents, still_open: list[Column]) -> list[Column]:
         for column in still_open
         if _fits(column, contents)
         and not (contents.percent and column.kind is not float)
-        and (is_misspelt if column.in_place_of else is_near)(core, column.name)
+        and (is_misspelt if column.in_place_of or column.crowded else is_near)(core, column.name)
     ]
 
 

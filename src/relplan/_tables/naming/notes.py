@@ -105,6 +105,8 @@ def _defaults_used(inputs: Mapping[str, pl.Series], columns: Collection[Column])
 def _could_matter(heading: str, cells: pl.Series, columns: Collection[Column]) -> bool:
     """Whether a column holds numbers, two-way marks, or words that some input takes."""
     contents = contents_of(heading, cells)
+    if contents.are_tallies:
+        return True
     if contents.numbers:
         return not any(re.match(r"0\d", each) for each in contents.first)  # 007 is a name
     words = {*contents.first}
