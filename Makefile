@@ -3,7 +3,7 @@ BIN := .venv/bin
 RELPLAN := $(BIN)/relplan
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test lint format tables handbook benchmark clean
+.PHONY: run test kernels lint format tables handbook benchmark clean
 
 # Sweep ten million plans into a catalog, and look one up.
 run: .venv/core
@@ -11,8 +11,13 @@ run: .venv/core
 	$(RELPLAN) lookup build/catalog dist=weibull shape=2 r0=0.98 r1=0.9 time_ratio=0.8 \
 		dispersion=0.002 alpha=0.05 beta=0.1
 
-test: lint
+# The kernels compile while the linters run, and not once more in each of pytest's workers.
+test: .venv/dev
+	$(MAKE) --no-print-directory --jobs 2 lint kernels
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+kernels: .venv/core
+	$(RELPLAN) compile
 
 lint: .venv/dev
 	$(BIN)/ruff check
