@@ -18,6 +18,10 @@ EXAMPLES = {
     "group": {"group_size": 5, "mean_ratio": 4, "time_ratio": 0.5},
     "mtbf": {"discrimination": 2},
     "sequential": {"discrimination": 2},
+    "success": {"reliability": 0.9, "confidence": 0.9},
+    "rate": {"mtbf": 100, "confidence": 0.9},
+    "double": {"r0": 0.98, "r1": 0.9},
+    "mil105": {"lot_size": 1000, "aql_percent": 1},
     "odds": {"gain": 1, "loss": 5},
 }
 
@@ -75,7 +79,7 @@ def columns():
     found = {}
     for family, example in EXAMPLES.items():
         found[f"solve {family}"] = solved = relplan.solve(family, example)
-        if family != "odds":
+        if family not in ("odds", "mil105"):
             found[f"audit {family}"] = relplan.audit(family, solved)
     return {
         name: [f"{column} {dtype}" for column, dtype in table.schema.items()]

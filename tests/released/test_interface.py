@@ -46,7 +46,7 @@ def test_every_released_function_takes_the_same_calls(released):
 @pytest.mark.parametrize("family", interface.EXAMPLES)
 def test_a_default_that_has_become_none_still_stands_in(released, family):
     plan = getattr(relplan, family)(**interface.EXAMPLES[family])
-    for name, was in released["functions"][family].items():
+    for name, was in released["functions"].get(family, {}).items():
         if (default := was.partition(" ")[2]) not in ("None", "required"):
             assert repr(getattr(plan, name)) == default
 

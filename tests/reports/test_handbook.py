@@ -211,3 +211,8 @@ def test_a_share_of_bad_units_is_never_understated():
     for name in ("ltpd_percent", "aoql_percent"):
         ratios = both[f"{name}_right"] / both[name]
         assert 1 <= ratios.min() <= ratios.max() < 1.01
+
+
+def test_a_book_of_finished_mtbf_tests_shows_the_mtbf_and_no_placeholder():
+    table = only_table(book_of(relplan.Grid("mtbf", time=[2000, 231_000], k=0, confidence=0.6)))
+    assert (table.fields, "ejectable" in table.conditions) == (("MTBF shown",), False)

@@ -104,7 +104,7 @@ class MtbfPlan(Plan):
     demonstrated_mtbf: float = column(
         columns.result(
             "demonstrated_mtbf",
-            "Lower bound on the MTBF at confidence 1 - beta, after k failures",
+            "Lower bound on the MTBF after the most failures allowed, at confidence 1 - beta",
             timed=True,
             label="MTBF shown",
             bound="lower",
@@ -253,9 +253,8 @@ def _finished(row: Row) -> str:
         f"The test shows an MTBF of at least {timed(row, at_least(row['demonstrated_mtbf']))}, at "
         f"{stated_percent(1 - row['beta'])} confidence, from {failures(row['k'])} in "
         f"{duration(row, row['time'], 'a total time')}{in_chamber(row)}.\n"
-        f"observed_mtbf, {figure(row['observed_mtbf'])}, is time / (k + 1). For the usual "
-        f"estimate, time / k, and the FIT: relplan rate {flags}\n"
-        "Give min_mtbf for this test's risks."
+        f"Give min_mtbf for its risks. observed_mtbf, {figure(row['observed_mtbf'])}, is time / "
+        f"(k + 1). For the usual estimate, time / k, and the FIT: relplan rate {flags}"
     )
 
 

@@ -37,6 +37,7 @@ def choose_fields(
             raise unknown_name(name, computed, "A cell cannot show")
     if chosen is not None and not chosen:
         raise InputError("cells is empty. Name at least one result to show.")
+    chosen = chosen or family.finding(grid.axes)
     given = settled(family.inputs.values(), grid.axes)
     planned = plans.printed.filter(plans.planned)
 
@@ -74,6 +75,8 @@ def constants(plans: Plans, wording: Wording, placed: Sequence[str]) -> dict[str
     about_time = (family.columns[name] for name in (*given, *family.headline))
     if not any(each.timed or each.unit or each.name == "acceleration" for each in about_time):
         implied |= _LIFETIME
+    if family.finding(given):  # there is no requirement, so no default is part of one
+        implied |= family.inputs.keys() - {"beta"}
     return {
         name: first[name]
         for name, column in family.inputs.items()

@@ -129,7 +129,7 @@ def _wording(plans: Plans, time_unit: str) -> Wording:
     if any(family.inputs[name].per_hour for name in given):
         return Wording(family, "hours", None)
     base = None
-    if family.time_base:
+    if family.time_base and not family.finding(given):
         ways = ways_to_give(family.inputs[family.time_base], family.inputs.values())
         name = next((each for each in ways if each in given), family.time_base)
         is_stated = name in given or family.inputs[name].default is not None
