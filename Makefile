@@ -39,7 +39,7 @@ tables: .venv/core
 handbook: .venv/dev
 	mkdir -p build
 	for format in pdf html xlsx; do \
-		$(RELPLAN) handbook tables/handbook.toml -o build/handbook.$$format || exit; \
+		$(RELPLAN) handbook standard -o build/handbook.$$format || exit; \
 	done
 
 benchmark: .venv/dev

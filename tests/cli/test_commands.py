@@ -75,6 +75,24 @@ def test_a_missing_extra_is_named(cli, tmp_path, monkeypatch):
     assert (done.status, "[plot]" in done.err) == (2, True)
 
 
+@pytest.mark.parametrize(
+    ("library", "name", "extra"),
+    [
+        ("typst", "a.pdf", "[handbook]"),
+        ("jinja2", "a.html", "[handbook]"),
+        ("xlsxwriter", "a.xlsx", "[handbook]"),
+        ("matplotlib", "a.html", "[plot]"),
+    ],
+)
+def test_a_handbook_names_a_missing_extra_before_any_work(
+    library, name, extra, cli, tmp_path, monkeypatch
+):
+    monkeypatch.setitem(sys.modules, library, None)
+    monkeypatch.setattr("relplan._reports.handbook.make_book", None)
+    done = cli("handbook standard-mtbf --curves -o", tmp_path / name)
+    assert (done.status, extra in done.err) == (2, True)
+
+
 def test_a_terminal_gets_an_aligned_table(catalog):
     reader, terminal = pty.openpty()
     words = ["lookup", catalog, "dist=weibull", "shape=1", "r0=0.98", "r1=0.9", "beta=0.1"]

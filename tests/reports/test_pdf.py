@@ -6,7 +6,7 @@ import pytest
 import relplan
 from books import MARKUP, book_with_markup, pdf_pages
 from relplan._reports.handbook import outline_of, write_handbook
-from support import DATA, ROOT
+from support import DATA
 
 WIDE = relplan.Grid(
     "fixed",
@@ -30,8 +30,23 @@ def test_an_issued_book_has_its_cover_running_heads_and_bookmarks(tmp_path):
         assert " ".join(mark.title.split()) in pages[reader.get_destination_page_number(mark) - 1]
 
 
+def test_a_small_table_and_its_origin_share_one_sheet(cli, tmp_path):
+    path = tmp_path / "sizes.pdf"
+    cli("success --reliability 80%:99%:1% --confidence 90%,95% --k 0:5 -o", path)
+    (page,) = pdf_pages(path)
+    assert "1,049" in page
+    assert "Origin of the plans" in page
+
+
+def test_a_real_path_comes_before_the_standard_handbook(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len(outline_of("standard").chapters) > 10
+    relplan.sweep(relplan.Grid("mtbf", discrimination=2), "standard")
+    assert len(outline_of("standard").chapters) == 1
+
+
 def test_the_standard_books_are_short(tmp_path):
-    path = relplan.handbook(ROOT / "tables" / "handbook.toml", tmp_path / "all.pdf")
+    path = relplan.handbook("standard", tmp_path / "all.pdf")
     pages = pypdf.PdfReader(path).pages
     assert len(pages) <= 150
     assert "Every plan in this handbook was verified." in pages[0].extract_text()

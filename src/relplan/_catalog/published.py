@@ -9,6 +9,8 @@ _INSTALLED = Path(__file__).parents[2] / "relplan_tables"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "tables"
 """A wheel holds a copy of `tables/`. An editable install reads the clone's own."""
 
+HANDBOOK = "standard"
+
 
 def names() -> list[str]:
     """The standard tables first, and then the papers'."""
@@ -26,3 +28,9 @@ def catalog_path(location: str | os.PathLike[str]) -> Path:
     """The path given, or if nothing is there, the published catalog of that name."""
     path, name = local_path(location), os.fspath(location)
     return FOLDER / name if not os.path.lexists(path) and name in names() else path
+
+
+def book_path(location: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    """The path given, or if nothing is there and it names the standard handbook, its book file."""
+    is_named = os.fspath(location) == HANDBOOK and not os.path.lexists(location)
+    return FOLDER / "handbook.toml" if is_named else location

@@ -142,6 +142,7 @@ def _tables(options: argparse.Namespace) -> int:
         print(f"{each['name']:20}{each['rows']:7,}  {each['summary']}")
     note(
         "`relplan info NAME` shows a table's axes, and `relplan lookup NAME name=value` its plans."
+        f"\n`relplan handbook {published.HANDBOOK} -o handbook.pdf` makes the standard handbook."
     )
     return 0
 

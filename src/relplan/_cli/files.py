@@ -77,8 +77,11 @@ def register(commands: "Commands") -> None:
         "relplan audit fixed supplier.csv",
         "Each row holds a requirement and a whole plan. The exit status is 1 if any is unsafe.",
     )
-    for parser in (solve, audit):
-        parser.add_argument("family", metavar="FAMILY", help=", ".join(NAMES))
+    for parser, families in (
+        (solve, ", ".join(NAMES)),
+        (audit, "such as success or fixed"),
+    ):
+        parser.add_argument("family", metavar="FAMILY", help=families)
         add_file(parser)
         parser.add_argument(
             "-o", "--output", metavar="OUT", help="a .csv, .tsv, .xlsx, .parquet or .json file"

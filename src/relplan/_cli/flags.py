@@ -83,7 +83,7 @@ def refuse_missing(columns: Collection[Column], given: Collection[str]) -> None:
 def add_filters(
     parser: argparse.ArgumentParser, help: str = "keep rows with this value; a=1,2 keeps either"
 ) -> None:
-    parser.add_argument("filters", metavar="name=value", nargs="*", help=help)
+    parser.add_argument("filters", metavar="name=value", nargs="*", default=(), help=help)
 
 
 def filters(options: argparse.Namespace) -> dict[str, list[str]]:

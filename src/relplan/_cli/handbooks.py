@@ -27,7 +27,8 @@ def register(commands: "Commands") -> None:
     parser.add_argument(
         "catalog",
         metavar="DIR|GRID.toml|BOOK.toml",
-        help="a catalog, a grid file, or a book file such as `relplan book` prints",
+        help="a catalog, a grid file, or a book file such as `relplan book` prints; "
+        "or `standard`, for the standard handbook",
     )
     add_filters(parser)
     parser.add_argument(

@@ -18,7 +18,7 @@ def parsed(parser: argparse.ArgumentParser, words: Sequence[str]) -> argparse.Na
         respell = _as_filters if hasattr(options, "filters") else _as_flags
         options, unknown = parser.parse_known_args(respell(words, unknown, options))
     if hasattr(options, "filters"):  # argparse stops collecting them at the first flag
-        options.filters += [word for word in unknown if not word.startswith("-")]
+        options.filters = [*options.filters, *(w for w in unknown if not w.startswith("-"))]
         unknown = [word for word in unknown if word.startswith("-")]
     if unknown:
         raise _unknown_flags(unknown, options)

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
+import numpy as np
+
+from relplan._engine.rounding import rounded
 from relplan._families import mtbf
 from relplan._families.parts.phrases import count, duration, in_chamber, timed
 from relplan._model.family import Row
-from relplan._model.figures import figure, number
+from relplan._model.figures import LEAST_DIGITS, figure, number
 
 HEADINGS = ("Failures", "Reject by", "Accept at")
 NEVER, ALWAYS = "-", "any time"
@@ -29,10 +32,8 @@ def describe(row: Row, table: str = "") -> str:
     slope, accept, reject, longest = (number(row[name]) for name in Lines._fields)
     in_multiples = row["min_mtbf"] == 1
     row = {**row, "time_unit": None, "given": ()} if in_multiples else row
-    good, bad, fixed = (
-        timed(row, figure(row[name]))
-        for name in ("expected_time_good", "expected_time_bad", "fixed_time")
-    )
+    good, bad = (timed(row, figure(row[f"expected_time_{lot}"])) for lot in ("good", "bad"))
+    fixed = timed(row, figure(rounded(np.array([row["fixed_time"]]), LEAST_DIGITS, up=True)[0]))
     lines = [
         f"Run units{in_chamber(row)}, replacing any that fail, and add up their "
         "time. With r failures so far:",

@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from relplan._catalog import published
 from relplan._catalog.folder import Location
 from relplan._catalog.grid import Grid
-from relplan._model.errors import InputError
+from relplan._model.errors import InputError, optional_module
 from relplan._model.paths import local_path
 from relplan._reports.book.file import read_source
 from relplan._reports.book.outline import (
@@ -32,6 +33,7 @@ from relplan._tables.write import replacing
 Names = str | Sequence[str] | None
 
 _WRITERS = {".pdf": write_pdf, ".html": write_html, ".xlsx": write_xlsx}
+_LIBRARIES = {".pdf": "typst", ".html": "jinja2", ".xlsx": "xlsxwriter"}
 
 
 def handbook(
@@ -50,11 +52,12 @@ def handbook(
 ) -> Path:
     """Write a handbook, as PDF, HTML or XLSX by the ending of `out`. Returns its path.
 
-    `catalog` is a catalog, a `Grid`, or the path of a grid file or a book file. `where` selects
-    plans, as in `lookup`; at most 100,000 may remain. `rows`, `columns` and `pages` place axes,
-    outermost first, and `cells` names the results to show. A book file has those five for each
-    chapter. `time_unit` is a word such as "hours", `paper` is "A4" or "Letter", and `curves` adds
-    OC curves. Every plan is verified, and the handbook says with what result.
+    `catalog` is a catalog, a `Grid`, the path of a grid file or a book file, or "standard" for the
+    standard handbook. `where` selects plans, as in `lookup`; at most 100,000 may remain. `rows`,
+    `columns` and `pages` place axes, outermost first, and `cells` names the results to show. A book
+    file has those five for each chapter. `time_unit` is a word such as "hours", `paper` is "A4" or
+    "Letter", and `curves` adds OC curves. Every plan is verified, and the handbook says with what
+    result.
     """
     layout = {"rows": rows, "columns": columns, "pages": pages, "cells": cells}
     outline = outline_of(catalog, where, layout, title, time_unit, paper, curves)
@@ -77,7 +80,7 @@ def outline_of(
     chosen: dict[str, Any] = {
         name: names_of(name, each) for name, each in (layout or {}).items() if each is not None
     }
-    found = read_source(source) if not isinstance(source, Grid) and _is_file(source) else source
+    found = source if isinstance(source, Grid) else _opened(published.book_path(source))
     if not isinstance(found, Outline):
         found = Outline([ChapterOutline(found, where=where or {}, **chosen)])
     elif where or chosen:
@@ -94,9 +97,17 @@ def outline_of(
     )
 
 
-def _is_file(location: Location) -> bool:
+def _opened(location: Location) -> Outline | Grid | Location:
     path = local_path(location)
-    return not path.is_dir() and (path.exists() or path.suffix.lower() == ".toml")
+    is_file = not path.is_dir() and (path.exists() or path.suffix.lower() == ".toml")
+    return read_source(location) if is_file else location
+
+
+def _require_libraries(outline: Outline, suffix: str) -> None:
+    """Say what is missing before the plans are solved and proved, which can take a minute."""
+    optional_module(_LIBRARIES[suffix], "handbook", f"A handbook as {suffix[1:].upper()}")
+    if any(chapter.curves for chapter in outline.chapters):
+        optional_module("matplotlib", "plot", "A handbook with OC curves")
 
 
 def write_handbook(
@@ -104,6 +115,7 @@ def write_handbook(
 ) -> Book:
     require_engine("A handbook")
     path = checked_output(out, _WRITERS, [outline.file] * bool(outline.file))
+    _require_libraries(outline, path.suffix.lower())
     book = make_book(outline, report)
     with replacing(path) as temporary:
         _WRITERS[path.suffix.lower()](book, temporary, report)

@@ -127,6 +127,11 @@
     block(above: 0.6em, inset: (left: 1em), text(size: 8pt, raw(chapter.grid, block: true)))
   })
 }
+#let closing = {
+  if is-sheet { topic("Origin of the plans") } else { heading("Origin of the plans") }
+  [#metadata(none)<origin>]
+  origins
+}
 
 #if not is-sheet {
   if book.covered { cover } else { v(20pt); title-block(24pt); verification }
@@ -151,10 +156,10 @@
       if used + gap + tall > height { pagebreak(weak: true); used = tall } else { v(gap); used += gap + tall }
       drawing(each)
     }
-    paginated(chapter.tables, used, width, height)
+    let is-last = chapter.number == book.chapters.last().number
+    let after = if is-last { measure(closing, width: width).height + gap } else { 0pt }
+    paginated(chapter.tables, used, after, width, height)
   }
 }
 
-#if is-sheet { topic("Origin of the plans") } else { heading("Origin of the plans") }
-#metadata(none)<origin>
-#origins
+#closing

@@ -7,7 +7,6 @@ import math
 from pathlib import Path
 from typing import Any
 
-from relplan._model.errors import optional_module
 from relplan._reports.book import marks
 from relplan._reports.book.chapter import Chapter, procedure
 from relplan._reports.book.plans import Report
@@ -16,7 +15,8 @@ from relplan._reports.formats.content import content, template
 
 
 def write_html(book: Book, path: Path, report: Report) -> None:
-    jinja2 = optional_module("jinja2", "handbook", "An HTML handbook")
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(template),
         autoescape=True,

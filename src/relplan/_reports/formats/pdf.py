@@ -11,7 +11,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from relplan._model.errors import optional_module
 from relplan._reports.book.plans import Report
 from relplan._reports.book.whole import Book
 from relplan._reports.formats import typesetter
@@ -22,7 +21,8 @@ _MOST_AT_ONCE = 20_000  # figures
 
 
 def write_pdf(book: Book, path: Path, report: Report) -> None:
-    typst = optional_module("typst", "handbook", "A PDF handbook")
+    import typst
+
     text = json.dumps(content(book), ensure_ascii=False)
     tables = [table for chapter in book.chapters for table in chapter.tables]
     figures = sum(len(table.body) * len(table.body[0]) for table in tables)

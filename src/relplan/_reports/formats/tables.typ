@@ -99,8 +99,9 @@
   if ruled == none { most } else { ruled }
 }
 
-// `used` is the height that is taken on the first page. Needs a context.
-#let paginated(tables, used, width, height) = {
+// `used` is the height that is taken on the first page. The last table closes up to leave `after`
+// below it, if it can. Needs a context.
+#let paginated(tables, used, after, width, height) = {
   let used = used
   for each in tables {
     for part in each.parts {
@@ -128,6 +129,9 @@
         }
         if used > 0pt { v(gap); used += gap }
         pitch = calc.min(pitch, (height - used - frame) / rows)
+        let closed = (height - used - frame - after) / rows
+        let is-last = each.number == tables.last().number and part.first == each.parts.last().first
+        if is-last and closed >= size * tightest { pitch = calc.min(pitch, closed) }
         piece(each, part, 0, part.lines, size, pitch, width)
         used += frame + rows * pitch
         continue
