@@ -20,6 +20,11 @@ def test_oc_curves_are_overlaid_with_both_risk_points():
     assert points.get_xydata().tolist() == [[0.9, 0.1], [0.98, 0.95]]
 
 
+def test_a_figure_shows_itself_in_a_notebook():
+    figure = relplan.plot_oc([relplan.fixed(r0=0.98, r1=0.9)])
+    assert figure._repr_png_().startswith(b"\x89PNG")
+
+
 def test_lines_give_the_first_figure_of_fernandez():
     figure = relplan.plot_lines(
         MATCHED, x="dispersion", y="n", where={"r0": 0.99, "r1": 0.9, "time_ratio": 0.8}

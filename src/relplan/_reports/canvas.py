@@ -1,7 +1,9 @@
 """What all plots share. Figures are made without pyplot, so they need no display and no closing."""
 
+import io
 import textwrap
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 from relplan._model.columns import Column
@@ -22,6 +24,8 @@ def blank_plot(x: str, y: str, inches: tuple[float, float]) -> tuple["Figure", "
     figure: Figure = optional_module("matplotlib.figure", "plot", "Plotting").Figure(
         inches, layout="constrained"
     )
+    # A notebook draws a figure by itself only once pyplot has been used.
+    vars(figure)["_repr_png_"] = partial(_png, figure)
     axes = figure.subplots()
     axes.set_xlabel(x, parse_math=False)
     axes.set_ylabel(textwrap.fill(y, 50), parse_math=False)
@@ -30,6 +34,12 @@ def blank_plot(x: str, y: str, inches: tuple[float, float]) -> tuple["Figure", "
     axes.spines[["top", "right"]].set_visible(False)
     axes.ticklabel_format(useOffset=False)
     return figure, axes
+
+
+def _png(figure: "Figure") -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format="png")
+    return image.getvalue()
 
 
 def new_plot(title: str, subtitle: str, x: str, y: str) -> tuple["Figure", "Axes"]:
