@@ -1,5 +1,6 @@
 """What a handbook says, in any format."""
 
+import re
 from decimal import Decimal
 
 import polars as pl
@@ -89,13 +90,24 @@ def test_a_time_has_its_unit_or_says_what_it_is_a_multiple_of(axes, unit, headin
     assert ("Rejectable MTBF 1" in table.conditions) == bool(axes)
 
 
-def test_a_cost_is_per_unit_of_time_and_fit_is_only_for_hours():
+@pytest.mark.parametrize("unit", ["hours", None])
+def test_a_time_says_whether_it_is_for_each_unit_or_for_all(unit):
+    summed = book_of(relplan.Grid("mtbf", min_mtbf=100, scheme="17"), time_unit=unit).chapters[0]
+    assert re.match("Run units for a total (time )?of 430", summed.example.procedure[0])
+    each = book_of(relplan.Grid("rate", mtbf=5000, n=[4, 10], confidence=0.9), time_unit=unit)
+    assert only_table(each).caption.startswith("Test time per unit")
+    assert "summed" not in " ".join(each.chapters[0].assumptions)
+
+
+def test_a_cost_is_per_unit_of_time_and_fit_is_only_for_hours(caplog):
     grid = relplan.Grid("optimal", LOTS, life=10, unit_cost=1, time_cost=5)
     assert "cost of test time 5 per hour," in only_table(book_of(grid, None, "hours")).conditions
     asked = relplan.Grid("rate", fit=[10, 20], confidence=0.6)
-    assert only_table(book_of(asked, None, "cycles")).fields == ("Test time (hours)",)
+    assert only_table(book_of(asked, None, "cycles")).fields == ("Test time per unit (hours)",)
+    assert "in hours, not cycles" in caplog.text
     shown = relplan.Grid("rate", time=[10, 20], confidence=0.6)
     assert only_table(book_of(shown, None, "cycles")).fields == ("MTBF (cycles)",)
+    assert "for FIT must be hours" in only_table(book_of(shown)).conditions
 
 
 def test_a_small_grid_is_one_cross_table_and_a_long_axis_is_folded():
@@ -114,7 +126,9 @@ def test_decimal_points_line_up():
 def test_the_cover_counts_real_plans_and_the_key_has_only_the_marks_that_occur():
     book = book_of(relplan.Grid("fixed", r0=[0.98, 0.8], r1=0.9, dispersion=[0, 0.001, 0.5]))
     assert book.subtitle == "2 test plans in 1 table. Requirements for which there is no plan: 1."
-    assert only_table(book).key == "—\xa0\xa0No test can meet this requirement."
+    assert only_table(book).key == (
+        "—\xa0\xa0No sample, however large, meets this requirement under these conditions."
+    )
     assert only_table(book_of(relplan.Grid("fixed", LOTS))).key == ""
 
 
@@ -216,3 +230,65 @@ def test_a_share_of_bad_units_is_never_understated():
 def test_a_book_of_finished_mtbf_tests_shows_the_mtbf_and_no_placeholder():
     table = only_table(book_of(relplan.Grid("mtbf", time=[2000, 231_000], k=0, confidence=0.6)))
     assert (table.fields, "ejectable" in table.conditions) == (("MTBF shown",), False)
+
+
+def test_a_mark_says_which_risk_a_given_plan_breaks():
+    book = book_of(relplan.Grid("fixed", r0=0.98, r1=0.9, n=65, k=[1, 3, 5]))
+    table = only_table(book)
+    assert [re.match(r"\**", row[0])[0] for row in table.body] == ["*", "", "**"]
+    assert "**\xa0\xa0Unsafe" in table.key
+    assert (book.tally.plans, book.tally.exceeding) == (3, 2)
+    short = relplan.Grid("rate", mtbf=5000, confidence=0.9, n=1, time=[1000, 20_000])
+    assert [row[0] for row in only_table(book_of(short)).body] == ["**0", "1"]
+
+
+def test_an_entry_that_is_not_the_whole_plan_says_so():
+    grid = relplan.Grid("optimal", LOTS, unit_cost=1, time_cost=5)
+    chapter = book_of(grid, cells="n,cost").chapters[0]
+    assert chapter.tables[0].key.endswith("It omits: failures allowed and test time.")
+    assert "Multiply" not in chapter.directions[0]
+
+
+@pytest.mark.parametrize("family", NAMES)
+def test_an_entry_is_the_whole_plan_by_default(family, cli):
+    book = book_of(relplan.Grid.from_toml(cli("grid", family).out))
+    assert not any("omits" in table.key for table in book.chapters[0].tables)
+
+
+def test_a_book_with_nothing_valid_names_the_cause(cli, tmp_path, caplog):
+    grid = relplan.Grid("success", reliability=0.9, n=[20, 25], lot_count=3)
+    assert "does not divide" in only_table(book_of(grid)).key
+    assert "does not divide" in caplog.text
+    done = cli("success --reliability 0.9 --n 20:22:2 --lot-count 3 -o", tmp_path / "a.pdf")
+    assert (done.status, "does not divide" in done.err) == (2, True)
+    assert not (tmp_path / "a.pdf").exists()
+
+
+def test_a_family_command_takes_a_time_unit_for_a_handbook(cli, tmp_path):
+    asked = "rate --mtbf 5000 --confidence 90% --k 0:2 --time-unit miles"
+    assert cli(f"{asked} -o", tmp_path / "a.pdf").status == 0
+    assert "a total of 11513 miles" in pdf_pages(tmp_path / "a.pdf")[0]
+    assert "converts no units" in cli(asked).err
+
+
+def test_the_example_is_a_real_test_and_no_column_is_empty_or_repeated():
+    prior = {"prior_failures": 2, "prior_time": 3000}
+    chapter = book_of(relplan.Grid("rate", prior, mtbf=[100, 200, 900], confidence=0.9)).chapters[0]
+    assert chapter.example.procedure[0].startswith("Test for")
+    chapter = book_of(relplan.Grid("odds", gain=1, loss=[5, 9])).chapters[0]
+    assert chapter.entries.fields == ["required_odds", "confidence"]
+    assert len(chapter.example.procedure) == 1
+    grid = relplan.Grid("group", group_size=5, mean_ratio=4, groups=[3, 6], k=0)
+    assert book_of(grid).chapters[0].entries.fields == ["time_ratio"]
+
+
+def test_a_book_of_the_standard_says_what_to_do_between_ac_and_re():
+    grid = relplan.Grid("mil105", lot_size=1000, aql_percent=1, severity=["normal", "reduced"])
+    assert "Between Ac and Re, accept" in dict(book_of(grid).chapters[0].terms)["Re"]
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_unit_that_a_figure_cannot_draw_goes_in_its_caption(tmp_path):
+    grid = relplan.Grid("mtbf", min_mtbf=[100, 200], discrimination=2)
+    page = relplan.handbook(grid, tmp_path / "a.html", time_unit="小时", curves=True)
+    assert "Times are in 小时</figcaption>" in page.read_text("utf-8")

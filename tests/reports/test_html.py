@@ -37,7 +37,7 @@ def test_the_finder_gives_the_plan_in_sentences_or_says_why_not(browser, page):
     plan = relplan.fixed(r0=0.98, r1=0.9, dispersion=0.004)
     assert browser.choose(**PICKS, dispersion="0.004")[:-1] == str(plan).splitlines()
     assert browser.run(FOUND) == [str(plan.n), str(plan.k)]
-    assert browser.choose(dispersion="0.02")[0] == "No test can meet this requirement."
+    assert browser.choose(dispersion="0.02")[0].startswith("No sample, however large,")
     assert browser.choose(r1="98.5%")[0] == "These values do not go together."
     assert browser.choose(r1="") == ["Rejectable reliability: choose one value to get a plan."]
 
@@ -62,7 +62,19 @@ def test_a_long_axis_is_typed_in_and_never_passed_off_for_a_near_value(browser, 
         browser.choose(n="1500")[0] == str(relplan.success(confidence=0.9, n=1500)).split("\n")[0]
     )
     assert browser.run('document.querySelector(".found").previousSibling.textContent') == "1,500"
-    assert "not in this handbook. The nearest value is 1,998" in browser.choose(n="2001")[0]
+    assert "not in this handbook. Its values run from 2 to 1,998." in browser.choose(n="2001")[0]
+    assert "It lies between 1,500 and 1,502." in browser.choose(n="1501")[0]
+    for unclear in ("1 500", "15,00", "abc", "0x10"):
+        assert "type a number" in browser.choose(n=unclear)[0]
+
+
+def test_a_typed_share_is_read_in_either_form(browser, tmp_path):
+    shares = {"start": 0.9, "stop": 0.999, "step": 0.0001}
+    grid = relplan.Grid("success", confidence=0.9, reliability=shares)
+    browser.open(relplan.handbook(grid, tmp_path / "book.html"))
+    for typed in ("0.95", ".95", "95", "95 %"):
+        assert browser.choose(reliability=typed)[0].startswith("Test 45 units.")
+    assert "not in this handbook" in browser.choose(reliability="0.95%")[0]
 
 
 def test_a_sequential_plan_comes_with_its_bench_table(browser, tmp_path):

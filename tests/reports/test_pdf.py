@@ -99,3 +99,14 @@ def test_an_interrupt_stops_the_typesetter_and_leaves_no_file(tmp_path, monkeypa
         write_handbook(outline_of(WIDE), tmp_path / "book.pdf", report)
     assert children[-1].returncode not in (None, 0)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_long_titles_give_way_to_the_control_data(tmp_path):
+    title, control = "Plans for pumps and valves " * 12, "draft for review by the board " * 2
+    (tmp_path / "book.toml").write_text(
+        f"title = '{title}'\nnumber = '{'QA-1 ' * 12}'\nrevision = '{control}'\ndate = 2026-03-02\n"
+        f"approver = '{control * 3}'\n[[chapter]]\ntitle = '{title}'\ncatalog = 'li-jiang'"
+    )
+    for page in pdf_pages(relplan.handbook(tmp_path / "book.toml", tmp_path / "book.pdf"))[1:]:
+        assert f"Revision {control}· 2026-03-02" in page
+        assert f"Approved by {control * 3}· Page" in page

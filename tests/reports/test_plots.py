@@ -176,3 +176,28 @@ def test_a_trade_off_needs_no_time_or_sample(family, asked, time):
 
 def test_a_trade_off_needs_no_costs(cli, tmp_path):
     assert cli("plot tradeoff optimal r0=0.98 r1=0.9 -o", tmp_path / "trade.png").status == 0
+
+
+def test_a_chart_in_chamber_time_says_so():
+    plan = relplan.sequential(discrimination=3, min_mtbf=1000, acceleration=8)
+    assert relplan.plot_sequential(plan).axes[0].get_xlabel() == "Total test time at acceleration 8"
+
+
+def test_an_oc_plot_names_its_life_and_shows_curves_that_coincide():
+    asked = {"confidence": 0.9, "shape": 1.5}
+    axes = relplan.plot_oc([relplan.blife(mean_life=50, n=n, **asked) for n in (4, 8)]).axes[0]
+    assert axes.get_xlabel() == "True mean life"
+    assert [line.get_linestyle() for line in axes.lines[:2]] == ["-", "--"]
+    assert "fraction" not in axes.lines[0].get_label()
+    axes = relplan.plot_oc(relplan.blife(fraction=0.05, life=50, n=4, **asked)).axes[0]
+    assert axes.get_xlabel() == "True B5 life"
+
+
+def test_an_oc_plot_says_that_its_curve_leaves_out_the_prior():
+    plan = relplan.success(reliability=0.95, confidence=0.9, prior_a=40, prior_b=1.5)
+    assert "the test alone" in relplan.plot_oc(plan).axes[0].lines[-1].get_label()
+
+
+def test_a_title_that_the_font_lacks_gets_one_warning(cli, tmp_path):
+    done = cli("plot oc mtbf scheme=17 --title 小时 -o", tmp_path / "oc.png")
+    assert done.err.startswith("Warning: the plot's font lacks 小, 时,")

@@ -11,11 +11,11 @@ from relplan._cli.advice import better_family
 from relplan._cli.cells import safely_rounded
 from relplan._cli.console import note, print_json, print_result, progress_bar
 from relplan._cli.flags import add_command, add_flags, flag, flag_values, refuse_missing
+from relplan._cli.handbooks import issue
 from relplan._cli.pivot import cross_table
 from relplan._cli.tables import ROWS_SHOWN, print_csv, print_table
-from relplan._engine.encoding import row_at, row_block
 from relplan._engine.plan import solve_one
-from relplan._engine.solving import broken_rules
+from relplan._engine.solving import why_invalid
 from relplan._families.parts.phrases import count
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError
@@ -51,7 +51,7 @@ def register(commands: "Commands") -> None:
             f"relplan {family.name} {flags}",
             f"{details}\n\n{lists.HOW}",
         )
-        parser.set_defaults(typed={}, family=family)
+        parser.set_defaults(typed={}, family=family, time_unit=None)
         add_flags(parser, family.inputs.values(), _InOrder)
         output = parser.add_mutually_exclusive_group()
         output.add_argument("--json", action="store_true", help="print every column, unrounded")
@@ -61,9 +61,16 @@ def register(commands: "Commands") -> None:
             metavar="OUT",
             help="write a table (.csv, .tsv, .xlsx, .parquet, .json) or a handbook (.pdf, .html)",
         )
+        if any(column.timed for column in family.columns.values()):
+            parser.add_argument("--time-unit", metavar="TEXT", help="for a handbook: such as hours")
 
 
 def _run(family: Family, options: argparse.Namespace) -> int:
+    if options.time_unit and not str(options.output).lower().endswith(_BOOK_FORMATS):
+        raise InputError(
+            "--time-unit labels a handbook, such as -o plans.pdf. relplan converts no units: the "
+            "times that you get are in the unit of those that you give."
+        )
     try:
         if options.output is None and not any(map(lists.is_several, options.typed.values())):
             return print_result(solve_one(family.plan, flag_values(options)), options)
@@ -90,8 +97,7 @@ def _table(family: Family, grid: "Grid", options: argparse.Namespace) -> int:
 
     path = options.output and checked_output(options.output, (*TABLE_FORMATS, *_BOOK_FORMATS))
     if path and path.suffix.lower() in _BOOK_FORMATS:
-        note(f"Wrote {relplan.handbook(grid, path)}.")
-        return 0
+        return _handbook(family, grid, options)
     with progress_bar() as progress:
         rows = relplan.table(grid, progress=progress)
     if path:
@@ -110,12 +116,19 @@ def _table(family: Family, grid: "Grid", options: argparse.Namespace) -> int:
     return 0 if rows["status"].is_in(["ok", "risk_exceeded"]).any() else 1
 
 
+def _handbook(family: Family, grid: "Grid", options: argparse.Namespace) -> int:
+    from relplan._reports.book.plans import MOST_ROWS
+    from relplan._reports.handbook import outline_of
+
+    if len(grid) <= MOST_ROWS:
+        _say_why_invalid(family, relplan.table(grid))
+    return issue(outline_of(grid, time_unit=options.time_unit), options.output)
+
+
 def _say_why_invalid(family: Family, rows: "pl.DataFrame") -> None:
     invalid = rows.filter(status="invalid")
     for row in invalid.head(1).to_dicts():
-        block = row_block(family, row)
-        for rule, _ in broken_rules(family.rules, block)[:1]:
-            why = rule.message.format(**row_at(family, block, {}, 0))
-            if invalid.height == rows.height:
-                raise InputError(why)
-            note(f"Invalid: {invalid.height:,} of {rows.height:,} combinations. The first: {why}")
+        why = why_invalid(family, row)
+        if invalid.height == rows.height:
+            raise InputError(why)
+        note(f"Invalid: {invalid.height:,} of {rows.height:,} combinations. The first: {why}")

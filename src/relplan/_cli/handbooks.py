@@ -11,6 +11,7 @@ from relplan._cli.flags import add_command, add_filters, filters
 
 if TYPE_CHECKING:
     from relplan._cli.flags import Commands
+    from relplan._reports.book.outline import Outline
 
 _AXES = {"rows": "down a table", "columns": "across a table", "pages": "that get a table each"}
 
@@ -49,7 +50,7 @@ def register(commands: "Commands") -> None:
 
 
 def _handbook(options: argparse.Namespace) -> int:
-    from relplan._reports.handbook import outline_of, write_handbook
+    from relplan._reports.handbook import outline_of
 
     outline = outline_of(
         options.catalog,
@@ -60,9 +61,15 @@ def _handbook(options: argparse.Namespace) -> int:
         options.paper,
         options.curves,
     )
+    return issue(outline, options.output)
+
+
+def issue(outline: "Outline", out: str) -> int:
+    from relplan._reports.handbook import write_handbook
+
     with _stages() as report:
-        book = write_handbook(outline, options.output, report)
-    note(f"Wrote {options.output}: {book.subtitle}")
+        book = write_handbook(outline, out, report)
+    note(f"Wrote {out}: {book.subtitle}")
     return 1 if book.tally.refuted else 0
 
 

@@ -2,6 +2,8 @@
 
 import argparse
 import itertools
+import re
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -104,8 +106,16 @@ def _plot(draw: Callable[[argparse.Namespace], "Figure"], options: argparse.Name
     inputs = [getattr(options, name) for name in ("catalog", "file") if hasattr(options, name)]
     path = checked_output(options.output, (".png", ".svg", ".pdf"), inputs)
     figure = draw(options)
-    with replacing(path) as temporary:
+    with replacing(path) as temporary, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
         figure.savefig(temporary, dpi=150)
+    said = dict.fromkeys(str(each.message) for each in caught)
+    glyphs = [chr(int(found[1])) for text in said if (found := re.match(r"Glyph (\d+)", text))]
+    for text in said:
+        if not text.startswith("Glyph"):
+            note(f"Warning: {text}")
+    if glyphs:
+        note(f"Warning: the plot's font lacks {', '.join(glyphs)}, and shows boxes instead.")
     note(f"Wrote {path}.")
     return 0
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from relplan._engine.encoding import decoded, row_at
+from relplan._engine.encoding import decoded, row_at, row_block
 from relplan._model.block import ABSENT, Block, Floats, Mask, Results
 from relplan._model.columns import Role, Value
 from relplan._model.errors import InputError
-from relplan._model.family import Family, Rule
+from relplan._model.family import Family, Row, Rule
 from relplan._model.status import INFEASIBLE, INVALID, OVER_LIMIT
 from relplan_kernels.rows import every, some
 
@@ -30,6 +30,14 @@ def refuse_broken(family: Family, block: Block, rules: Iterable[Rule]) -> None:
     """Raise InputError if the block's one row breaks any of the rules."""
     for rule, _ in broken_rules(rules, block):
         raise InputError(rule.message.format(**row_at(family, block, {}, 0)))
+
+
+def why_invalid(family: Family, row: Row) -> str:
+    """The first rule that a row of a table breaks."""
+    block = row_block(family, row)
+    for rule, _ in broken_rules(family.rules, block):
+        return rule.message.format(**row_at(family, block, {}, 0))
+    return "Its values do not go together."
 
 
 def solve_here(family: Family, block: Block) -> Results:

@@ -274,5 +274,8 @@ FAMILY = Family(
         Column("life", "True life", timed=True),
         _accept,
         lambda row: [(row["life"], 1 - row["confidence"])],
+        lambda row: (
+            "True mean life" if row.get("mean_life") else f"True B{row['fraction'] * 100:.6g} life"
+        ),
     ),
 )

@@ -198,7 +198,11 @@ def _risk_lines(row: Row) -> list[str]:
     if row["r0"] is not None:
         return two_point.risk_lines(row)
     _, consumer, law = two_point.risk_lines({**row, "r0": row["r1"], "producer_risk": 0.0})
-    return [consumer, "The producer's risk is not known without r0.", law]
+    return [
+        consumer,
+        "The producer's risk is not known without an acceptable reliability, r0.",
+        law,
+    ]
 
 
 def _second_chance(row: Row) -> list[str]:

@@ -122,8 +122,18 @@ class Mil105Plan(Plan):
         label="Code letter",
     )
     n: int = column(columns.result("n", "Units to inspect", int, label="Units"))
-    k: int = column(columns.result("k", "Acceptance number", int, label="Ac"))
-    reject: int = column(columns.result("reject", "Rejection number", int, label="Re"))
+    k: int = column(
+        columns.result("k", "Acceptance number: accept with at most this many bad", int, label="Ac")
+    )
+    reject: int = column(
+        columns.result(
+            "reject",
+            "Rejection number: reject with this many or more. Between Ac and Re, accept the lot "
+            "but go back from reduced to normal inspection",
+            int,
+            label="Re",
+        )
+    )
     producer_risk: float = column(columns.PRODUCER_RISK, help="Chance that a lot at the AQL fails")
     ltpd_percent: float = column(
         columns.result(
@@ -254,6 +264,8 @@ FAMILY = Family(
     source="MIL-STD-105E, Tables I and II-A to II-C",
     assumptions=(
         "Each unit passes or fails, and the sample is drawn at random.",
+        "Lot sizes share a plan within the standard's ranges, which end at "
+        f"{', '.join(map(str, tables.LARGEST_LOTS))}. A sample is at most the whole lot.",
         "The risks are those of a large lot, or of a process that makes many lots.",
         "The risks are those of one plan. The switching rules add protection over a run of lots.",
     ),

@@ -9,7 +9,6 @@ from relplan._engine.plan import Plan, solve_one
 from relplan._families.parts import columns, restated
 from relplan._families.parts.phrases import (
     at_least,
-    duration,
     failures,
     in_chamber,
     is_placeholder,
@@ -17,6 +16,7 @@ from relplan._families.parts.phrases import (
     risk_line,
     stated_percent,
     timed,
+    total_time,
 )
 from relplan._families.parts.risks import judged, nudged
 from relplan._families.parts.rules import differs
@@ -252,7 +252,7 @@ def _finished(row: Row) -> str:
     return (
         f"The test shows an MTBF of at least {timed(row, at_least(row['demonstrated_mtbf']))}, at "
         f"{stated_percent(1 - row['beta'])} confidence, from {failures(row['k'])} in "
-        f"{duration(row, row['time'], 'a total time')}{in_chamber(row)}.\n"
+        f"{total_time(row, row['time'])}{in_chamber(row)}.\n"
         f"Give min_mtbf for its risks. observed_mtbf, {figure(row['observed_mtbf'])}, is time / "
         f"(k + 1). For the usual estimate, time / k, and the FIT: relplan rate {flags}"
     )
@@ -262,7 +262,7 @@ def _describe(row: Row) -> str:
     given = {*row.get("given", ())}
     if _finding(given):
         return _finished(row)
-    time = duration(row, row["time"], "a total time")
+    time = total_time(row, row["time"])
     shown = timed(row, at_least(row["demonstrated_mtbf"]))
     if is_placeholder(row, "min_mtbf"):
         time, shown = f"{time} times the rejectable MTBF", f"{shown} times the rejectable one"
@@ -288,9 +288,11 @@ def _explain(row: Row) -> str:
     )
 
 
+CONSTANT_RATE = (
+    "Failures come at a constant rate: lives are exponential, with no wear-out or infant mortality."
+)
 ASSUMPTIONS = (
-    "Failures come at a constant rate: lives are exponential, with no "
-    "wear-out or infant mortality.",
+    CONSTANT_RATE,
     "Time is summed over all units on test, and failed units are repaired or replaced.",
 )
 

@@ -15,7 +15,7 @@ from relplan._model.status import OK, OVER_LIMIT, TIE
 from relplan._recheck.odds import check_odds
 
 GAIN = Column("gain", "Profit if the design meets its life goal", role=Role.REQUIRED)
-LOSS = Column("loss", "Loss if it is sold and does not", role=Role.REQUIRED)
+LOSS = Column("loss", "Loss if the design is sold and misses its life goal", role=Role.REQUIRED)
 PROFIT_RATIO = Column(
     "profit_ratio", "Expected gains wanted for each unit of expected loss", default=1.0
 )

@@ -20,6 +20,7 @@ from relplan._families.parts.phrases import (
     solved_for,
     stated_percent,
     timed,
+    total_time,
 )
 from relplan._model.block import Block
 from relplan._model.columns import Column, Role
@@ -61,6 +62,7 @@ _FIT = Column(
 _TIME = replace(
     columns.TIME,
     help="Test time of each unit",
+    label="Test time per unit",
     within="[0, inf)",
     senses=(
         called("test time, test hours, test duration, test length, duration, hours"),
@@ -102,7 +104,8 @@ class RatePlan(Plan):
     prior_time: float | None = column(
         Column(
             "prior_time",
-            "A gamma prior on the failure rate: its b, like earlier service time",
+            "A gamma prior on the failure rate: its b, like earlier service time. If the prior is "
+            "enough, the test time is 0",
             "[0, inf)",
             only_with="prior_time",
             timed=True,
@@ -183,7 +186,7 @@ def _answer(row: Row) -> str:
     claim = f"{_goal(row)} at {confidence} confidence"
     run = f"{count(row['n'], 'unit')} for {duration(row, row['time'])} each{in_chamber(row)}"
     if row["n"] == 1:
-        run = f"for {duration(row, row['time'], 'a total time')}{in_chamber(row)}"
+        run = f"for {total_time(row, row['time'])}{in_chamber(row)}"
     finished = f"That is from testing {run}, with {seen}."
     asked = solved_for(row, ("mtbf", "confidence", "time", "n", "k"), {"fit": "mtbf"})
     if row["status"] != "ok":
@@ -239,7 +242,8 @@ FAMILY = Family(
     source="The chi-squared bound for a test that stops at a set time; with a prior, the "
     "NIST/SEMATECH e-Handbook of Statistical Methods, 8.3.1.5",
     assumptions=(
-        *two_risks.ASSUMPTIONS,
+        two_risks.CONSTANT_RATE,
+        "Every unit runs for the whole test time. One that fails is repaired or replaced.",
         "Only the consumer is protected: a design that just has the MTBF will usually fail.",
     ),
     plan=RatePlan,

@@ -61,6 +61,8 @@ class Curve:
     accept: Callable[[Block, Floats], Floats]
     risk_points: Callable[[Row], list[tuple[float, float]]]
     """(quality, the limit on the chance of passing there), for each risk."""
+    named: Callable[[Row], str] | None = None
+    """What the quality is for this plan, where that says more than its help."""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from relplan._model.block import Floats
 from relplan._model.columns import Role, settled
 from relplan._model.errors import InputError
 from relplan._model.family import Curve
+from relplan._model.figures import number
 from relplan._reports.canvas import (
     MOST_LINES,
     add_legend,
@@ -23,6 +24,8 @@ from relplan._reports.canvas import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_INDISTINCT = 0.004  # a difference between two chances that is thinner than a line
 
 
 def several(
@@ -47,10 +50,11 @@ def several(
     for plan, row in zip(listing, rows, strict=True):
         family = plan._declared
         required = {name for name in plan._given if family.inputs[name].rounds and name != "time"}
+        implied = settled(family.inputs.values(), plan._given) - plan._given
         stated = [
             name
             for name in family.headline
-            if name not in settled(family.inputs.values(), required)
+            if name not in required | implied
             and (family.columns[name].role is not Role.RESULT or family.columns[name].kind is int)
         ]
         given = [name for name in family.inputs if name in plan._given and name not in stated]
@@ -76,11 +80,18 @@ def plot_oc(
     if len(curves) < len(listing) or len({curve.quality for curve in curves}) > 1:
         raise InputError("The plans must have OC curves, all against the same measure of quality.")
     figure, axes = new_plot(
-        title or "Operating characteristic", common, curves[0].quality.help, "Chance of passing"
+        title or "Operating characteristic", common, quality_name(listing), "Chance of passing"
     )
     draw_oc(axes, listing, labels)
     add_legend(axes)
     return figure
+
+
+def quality_name(listing: Sequence[Plan]) -> str:
+    curve = listing[0]._declared.curve
+    assert curve
+    names = {curve.named(plan.to_dict()) for plan in listing} if curve.named else set()
+    return names.pop() if len(names) == 1 else curve.quality.help
 
 
 def draw_oc(axes: "Axes", listing: Sequence[Plan], labels: Sequence[str]) -> None:
@@ -91,8 +102,12 @@ def draw_oc(axes: "Axes", listing: Sequence[Plan], labels: Sequence[str]) -> Non
         for end in _telling_range(plan, curve)
     ]
     quality = np.linspace(min(ends), max(ends), 400)
-    for place, (plan, label) in enumerate(zip(listing, labels, strict=True)):
-        axes.plot(quality, plan.oc(quality), label=f" {label}", **line_style(place))
+    chances = [plan.oc(quality) for plan in listing]
+    for place, (own, label) in enumerate(zip(chances, labels, strict=True)):
+        style = line_style(place)
+        if below := sum(np.abs(own - other).max() < _INDISTINCT for other in chances[:place]):
+            style["linestyle"] = 0, (4, 4 * below)  # dashes, which let the others show
+        axes.plot(quality, own, label=f" {label}", **style)
     points = sorted(
         {
             point
@@ -100,7 +115,9 @@ def draw_oc(axes: "Axes", listing: Sequence[Plan], labels: Sequence[str]) -> Non
             for point in curve.risk_points(plan.to_dict())
         }
     )
-    axes.plot(*zip(*points, strict=True), "ko", markersize=5, label=" risk limits")
+    has_prior = any(name.startswith("prior_") for plan in listing for name in plan._given)
+    limits = " risk limits" + ", with the prior; a curve is of the test alone" * has_prior
+    axes.plot(*zip(*points, strict=True), "ko", markersize=5, label=limits)
     axes.set_ylim(-0.02, 1.02)
 
 
@@ -127,6 +144,9 @@ def plot_sequential(plan: SequentialPlan, *, title: str | None = None) -> "Figur
     if plan.min_mtbf == 1:
         del asked["min_mtbf"]
         time += ", in multiples of the rejectable MTBF"
+    if plan.acceleration != 1:
+        asked["acceleration"] = plan.acceleration
+        time = time.replace("test time", f"test time at acceleration {number(plan.acceleration)}")
     figure, axes = new_plot(title or "Sequential MTBF test", listed(asked), time, "Failures")
     top, end = plan.k + 1, plan.max_time
     corners = [plan.slope * top - plan.reject_intercept, plan.accept_intercept]

@@ -58,9 +58,14 @@ def timed(row: Row, value: float | str) -> str:
     return f"{text} {row['time_unit']}" if row.get("time_unit") else text
 
 
-def duration(row: Row, time: float, kind: str = "a time") -> str:
+def duration(row: Row, time: float) -> str:
     """What follows "for": `500 hours`, or `a time of 500` if the unit is not known."""
-    return timed(row, time) if row.get("time_unit") else f"{kind} of {timed(row, time)}"
+    return timed(row, time) if row.get("time_unit") else f"a time of {timed(row, time)}"
+
+
+def total_time(row: Row, time: float) -> str:
+    """The same, for a time that is summed over all units."""
+    return f"a total {'of' if row.get('time_unit') else 'time of'} {timed(row, time)}"
 
 
 def is_placeholder(row: Row, name: str) -> bool:

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
+from relplan._families import sequential
 from relplan._model.columns import Role, Value, settled
 from relplan._model.errors import InputError
 from relplan._model.spelling import unknown_name
@@ -52,6 +53,7 @@ def choose_fields(
         and wording.suits(family.columns[name])
         and is_known(name)
     ]
+    solved = [name for name in solved if family.columns[name].stands_for not in solved]
     least: dict[str, Value] = {
         name: planned[name][0]
         for name in solved
@@ -63,8 +65,23 @@ def choose_fields(
     if not chosen and not 1 <= len(solved) - len(least) <= 2:  # a plan of many parts stays whole
         least = {}
     varied = [name for name in solved if name not in least]
-    risks = [name for name in computed if name.endswith("_risk") and is_known(name)]
-    return list(dict.fromkeys(chosen or varied or risks or computed)), least
+    known = list(filter(is_known, computed))
+    risks = [name for name in known if name.endswith("_risk")]
+    return list(dict.fromkeys(chosen or varied or risks or known)), least
+
+
+def parts_left_out(plans: Plans, stated: Collection[str]) -> list[str]:
+    """The counts and the test time that were solved for, but are not on the page."""
+    family = plans.family
+    if family is sequential.FAMILY:  # its bench tables are the whole plan
+        return []
+    return [
+        name
+        for name in family.headline
+        if (family.columns[name].kind is int or name in ("time", "time_ratio"))
+        and name not in stated
+        and plans.printed[name].count()
+    ]
 
 
 def constants(plans: Plans, wording: Wording, placed: Sequence[str]) -> dict[str, Value]:

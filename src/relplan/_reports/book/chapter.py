@@ -1,5 +1,6 @@
 """A chapter: its tables, and what a reader must know to use them."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,11 +17,15 @@ from relplan._reports.book.example import typical
 from relplan._reports.book.outline import ChapterOutline
 from relplan._reports.book.plans import Plans
 from relplan._reports.book.table import Table
-from relplan._reports.book.wording import Wording, capitalised, joined, lowered
+from relplan._reports.book.wording import Wording, capitalised, joined, lowered, may_be_hours
 
 _MOST_BENCH_LINES = 25_000
 _GRID_CHARACTERS = 1500
-_BENCH_KEY = f"{bench.NEVER}\N{NO-BREAK SPACE} Not possible with this count of failures."
+_BENCH_KEY = (
+    'Add up the time of all units. Reject if the failure comes at or before "Reject by"; accept on '
+    f'reaching "Accept at". {bench.NEVER}\N{NO-BREAK SPACE} '
+    "Not possible with this count of failures."
+)
 _BENCH_USE = (
     "Each plan has a bench table. Keep a total of the test time of all units. At each failure, go "
     'to the line for the failures so far. Reject if the total is at or below "Reject by". '
@@ -60,7 +65,10 @@ class Chapter:
         entries = self.entries
         columns, wording = entries.plans.family.columns, entries.wording
         names = dict.fromkeys([*entries.placed, *entries.constants, *entries.fields])
-        return [(columns[name].title, text) for name in names if (text := wording.meaning(name))]
+        meanings = {name: wording.meaning(name) for name in names}
+        if entries.constants.get("dispersion") == 0:
+            meanings["dispersion"] = "How much lots of equal quality vary: 0 if they are alike."
+        return [(columns[name].title, text) for name, text in meanings.items() if text]
 
     @property
     def assumptions(self) -> Sequence[str]:
@@ -90,6 +98,7 @@ class Chapter:
 def make_chapter(number: str, plans: Plans, asked: ChapterOutline, time_unit: str) -> Chapter:
     prefix = f"{number}." * bool(number)
     entries = Entries(prefix, plans, _wording(plans, asked.time_unit or time_unit), asked)
+    _warn(number, entries, asked.time_unit or time_unit)
     at = typical(entries)
     benches = _benches(entries, at, prefix) if plans.family is sequential.FAMILY else {}
     directions = [_directions(entries)]
@@ -112,6 +121,19 @@ def make_chapter(number: str, plans: Plans, asked: ChapterOutline, time_unit: st
         benches,
         list(drawings(entries, at, asked.curves, prefix)),
     )
+
+
+def _warn(number: str, entries: Entries, time_unit: str) -> None:
+    warnings = []
+    if cause := marks.why_all_invalid(entries.plans):
+        warnings.append(f"no combination of the values is valid. The first: {cause}")
+    if entries.wording.time_unit != time_unit and not may_be_hours(time_unit):
+        warnings.append(
+            f"FIT counts failures per hour, so every time is taken to be in hours, not {time_unit}."
+        )
+    for text in warnings:
+        place = f"in chapter {number}, " * bool(number)
+        logging.getLogger("relplan").warning("Warning: %s%s", place, text)
 
 
 def procedure(entries: Entries, row: dict[str, object]) -> list[str]:
@@ -147,7 +169,8 @@ def _directions(entries: Entries) -> str:
     ]
     text = f"Find {'; then '.join(steps)}. " * bool(steps) + f"The entry gives: {entries.shown}."
     base = entries.wording.base
-    if base and entries.wording.time_note([*entries.placed, *entries.constants, *entries.fields]):
+    stated = [*entries.placed, *entries.constants, *entries.fields]
+    if base and entries.wording.time_note(name for name in stated if not name.endswith("_cost")):
         text += f" Multiply every time by your {lowered(base.title)}."
     return text
 

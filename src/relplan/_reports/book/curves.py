@@ -15,12 +15,13 @@ from relplan._reports.book.entries import Entries
 from relplan._reports.book.outline import Filter
 from relplan._reports.book.wording import capitalised
 from relplan._reports.canvas import MOST_LINES, add_legend, blank_plot
-from relplan._reports.plan_plots import draw_oc
+from relplan._reports.plan_plots import draw_oc, quality_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NEIGHBOURS = 5
+_BEYOND_FONT = "\u0500"  # Matplotlib draws Latin, Greek and Cyrillic; a caption can have any script
 
 
 class Drawing(NamedTuple):
@@ -89,26 +90,29 @@ def _drawing(entries: Entries, indices: list[int], name: str) -> Drawing:
 
     family, wording = entries.plans.family, entries.wording
     assert family.curve
+    unit_note = ""
+    if max(wording.time_unit, default="") >= _BEYOND_FONT and not wording.base:
+        unit_note, wording = f". Times are in {wording.time_unit}", replace(wording, time_unit="")
     varying = [n for n in entries.placed if len({entries.ranks[n][at] for at in indices}) > 1]
     labels = []
     for index in indices:
         figures = zip(entries.fields[:3], entries.texts[index], strict=False)
         plan = ", ".join(wording.setting(*each) for each in figures) * (len(entries.fields) < 5)
-        label = ": ".join(filter(None, (entries.settings_of(index, varying), plan)))
+        own = wording.settings({n: entries.values[n][entries.ranks[n][index]] for n in varying})
+        label = ": ".join(filter(None, (own, plan)))
         labels.append(textwrap.fill(capitalised(label) or "This plan", 120))
-    quality = family.curve.quality
-    quality = replace(quality, label=quality.help.replace(" over ", " / "))
+    given = set(entries.plans.selection.grid.axes)
+    plans = [plan_of(family.plan, entries.plans.row(at), given) for at in indices]
+    quality = replace(family.curve.quality, label=quality_name(plans).replace(" over ", " / "))
     unit = wording.unit(quality)
     figure, axes = blank_plot(
         f"{quality.label} ({unit})" if unit else quality.label, "Chance of passing", (7, 2.7)
     )
-    given = set(entries.plans.selection.grid.axes)
-    draw_oc(axes, [plan_of(family.plan, entries.plans.row(at), given) for at in indices], labels)
+    draw_oc(axes, plans, labels)
     axes.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     if quality.bounds[1] <= 1:
         axes.xaxis.set_major_formatter(lambda share, _: f"{share * 100:.10g}%")
     add_legend(axes)
     common = entries.settings_of(indices[0], [n for n in entries.placed if n not in varying])
-    return Drawing(
-        f"{name}. OC curve{'s' * (len(indices) > 1)}{f' for {common}' * bool(common)}", figure
-    )
+    caption = f"{name}. OC curve{'s' * (len(indices) > 1)}{f' for {common}' * bool(common)}"
+    return Drawing(caption + unit_note, figure)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from relplan._model.columns import Value
 from relplan._reports.book import marks
-from relplan._reports.book.arrangement import arrange, choose_fields, constants
+from relplan._reports.book.arrangement import arrange, choose_fields, constants, parts_left_out
 from relplan._reports.book.outline import ChapterOutline
 from relplan._reports.book.plans import Plans
 from relplan._reports.book.table import Table, Texts
@@ -61,6 +61,14 @@ class Entries:
         times = self.wording.time_note([*self.placed, *self.constants, *self.fields])
         return f"{common}{'. ' * bool(common)}{times}".strip()
 
+    @cached_property
+    def _left_out(self) -> str:
+        absent = parts_left_out(self.plans, [*self.placed, *self.constants, *self.fields])
+        if not absent:
+            return ""
+        names = joined(lowered(self.plans.family.columns[name].title) for name in absent)
+        return f"An entry is not the whole plan, and no test can be run from it. It omits: {names}."
+
     @property
     def shown(self) -> str:
         return joined(lowered(self.wording.heading(name)) for name in self.fields)
@@ -73,7 +81,7 @@ class Entries:
 
     @staticmethod
     def _marked(kind: str, unproved: bool, figures: Texts) -> Texts:
-        if kind not in ("ok", "risk_exceeded"):
+        if kind not in ("ok", "risk_exceeded", "unsafe"):
             figures, kind = (marks.MARKS[kind],) * len(figures), ""
         mark = marks.MARKS["unproved"] * bool(unproved) + marks.MARKS.get(kind, "")
         return (mark + figures[0], *figures[1:]) if mark else figures
@@ -104,7 +112,7 @@ class Entries:
                 caption=capitalised(self._caption(own)),
                 page=self._labelled(self.axes.pages, page),
                 conditions=self.conditions,
-                key=marks.key(meanings, used),
+                key=f"{self._left_out} {marks.key(meanings, used)}".strip(),
                 stub=tuple(map(heading, self.axes.rows)),
                 levels=tuple(map(heading, self.axes.columns)),
                 fields=tuple(map(heading, self.fields)),

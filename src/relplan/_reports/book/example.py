@@ -15,6 +15,8 @@ def typical(entries: Entries) -> int | None:
     if not plans.planned.any():
         return None
     oddness = 100.0 * (plans.unproved | (plans.printed["status"] != "ok").to_numpy())
+    if "time" in family.columns:  # as when a prior leaves nothing to test
+        oddness += 50 * plans.printed["time"].eq_missing(0).to_numpy()
     for name, (low, high) in _HANDY.items():
         if name in family.columns:
             counts = plans.printed[name].fill_null(low).to_numpy() + 1.0

@@ -61,7 +61,7 @@ def blaming(place: str) -> Iterator[None]:
 def line_of(name: str, text: Any, most: int) -> str:
     """A user's text on one line. Joiners stay, since some scripts are spelt with them."""
     if not isinstance(text, str):
-        raise InputError(f"{name} must be text in quotes, not {text!r:.60}.")
+        raise InputError(f"{name} must be text in quotes, not {text!s:.60}.")
     if len(text) > most:
         raise InputError(f"The {name} has {len(text):,} characters. The limit is {most:,}.")
     kept = (c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)

@@ -12,8 +12,8 @@ from relplan._reports.book.plans import MOST_ROWS, Report, proved, selected
 from relplan._version import __version__
 
 RULES = (
-    "Use an entry as it is printed. Each value that was solved for is rounded in the safe "
-    "direction, so that the printed plan keeps its risks.",
+    "Use an entry as it is printed, unless a mark before it says otherwise. Each value that was "
+    "solved for is rounded in the safe direction.",
     "Do not interpolate between entries: a plan between two good ones can break a risk.",
 )
 
@@ -62,7 +62,7 @@ class Book:
     @cached_property
     def tally(self) -> Tally:
         kinds = [kind for chapter in self.chapters for kind in chapter.entries.kinds]
-        exceeding = kinds.count("risk_exceeded")
+        exceeding = kinds.count("risk_exceeded") + kinds.count("unsafe")
         return Tally(
             plans=kinds.count("ok") + exceeding,
             exceeding=exceeding,

@@ -21,6 +21,10 @@ def lowered(title: str) -> str:
     return title[0].lower() + title[1:] if is_word else title
 
 
+def may_be_hours(unit: str) -> bool:
+    return unit.lower() in ("", "h", "hr", "hrs", "hour", "hours")
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -68,8 +72,7 @@ class Wording:
         return f"times the {lowered(self.base.title)}" if self.base else self.time_unit
 
     def suits(self, column: Column) -> bool:
-        hours = ("", "h", "hr", "hrs", "hour", "hours")
-        return not column.per_hour or self.times_in.lower() in hours
+        return not column.per_hour or may_be_hours(self.times_in)
 
     def unit(self, column: Column) -> str:
         if not column.timed:
@@ -87,7 +90,12 @@ class Wording:
     def setting(self, name: str, text: str) -> str:
         column = self.family.columns[name]
         amount = re.sub("^1 times the ", "equal to the ", f"{text} {self.unit(column)}")
-        return f"{lowered(column.title)} {amount}".rstrip()
+        return self._with_one_singular(f"{lowered(column.title)} {amount}".rstrip())
+
+    def _with_one_singular(self, text: str) -> str:
+        unit = self.time_unit
+        one = rf"(?<![\d.,])1 {re.escape(unit)}(?!\w)"
+        return re.sub(one, lambda _: f"1 {_singular(unit)}", text) if unit else text
 
     def settings(self, values: Mapping[str, Value]) -> str:
         """`producer's risk 5%, test time 500 hours`"""
@@ -96,11 +104,16 @@ class Wording:
 
     def time_note(self, names: Iterable[str]) -> str:
         """What the times among these columns are in, where no plain unit says so."""
-        if not any(self.family.columns[name].timed for name in names):
+        columns = [self.family.columns[name] for name in names]
+        if not any(column.timed for column in columns):
             return ""
         if self.base:
             return f"Times are multiples of the {lowered(self.base.title)}."
-        return "" if self.time_unit else "All times are in the same unit, such as hours or cycles."
+        if self.time_unit:
+            return ""
+        if any(column.per_hour for column in columns):
+            return "All times are in the same unit, which for FIT must be hours."
+        return "All times are in the same unit, such as hours or cycles."
 
     def sentences(self, described: str) -> list[str]:
         """A plan's own words, without the commands and inputs' names that only a terminal needs."""
@@ -111,7 +124,8 @@ class Wording:
             if "_" in name and name in text:
                 text = text.replace(f". {name} ", f". {column.title} ")
                 text = re.sub(rf"\b{name}\b", lowered(column.title), text)
-        return [line for line in text.splitlines() if not re.search(r"relplan \w+ --", line)]
+        lines = self._with_one_singular(text).splitlines()
+        return [line for line in lines if not re.search(r"relplan \w+ --|^Give ", line)]
 
     def meaning(self, name: str) -> str:
         """A column's help, without what only concerns typing it. Empty if its label says it all."""

@@ -39,18 +39,30 @@ function control(axis) {
 }
 
 const typed = axis => form.elements[axis.name].value.trim();
-const amount = text => Number(text.replace(/,(?=\d{3})|%/g, ""));
+const NUMBER = /^(\d+|[1-9]\d{0,2}(,\d{3})+|(?=\.\d))(\.\d*)?(e[-+]?\d+)? ?%?$/i;
+const amount = text => NUMBER.test(text) ? Number(text.replace(/[,%]/g, "")) : NaN;
+
+// On an axis of percentages, 0.95 is 95% unless the axis reaches down to 0.95%.
+function asked(axis) {
+  const value = amount(typed(axis));
+  const isShare = axis.share && value < 1 && !typed(axis).endsWith("%") && axis.values.every(each => amount(each) > value);
+  return isShare ? Number((100 * value).toPrecision(14)) : value;
+}
 
 function placeOn(axis) {
   const exact = axis.values.indexOf(typed(axis));
-  return exact >= 0 || !typed(axis) ? exact : axis.values.findIndex(value => amount(value) === amount(typed(axis)));
+  const wanted = asked(axis);
+  return exact >= 0 ? exact : axis.values.findIndex(value => amount(value) === wanted);
 }
 
 function whatIsLacking(axis) {
   if (!typed(axis)) return `${axis.label}: choose one value to get a plan.`;
-  const away = value => Math.abs(amount(value) - amount(typed(axis)));
-  const nearest = axis.values.reduce((best, value) => away(value) < away(best) ? value : best);
-  return `${axis.label}: ${typed(axis)} is not in this handbook. The nearest value is ${nearest}.`;
+  const wanted = asked(axis), rising = [...axis.values].sort((a, b) => amount(a) - amount(b));
+  if (Number.isNaN(wanted)) return `${axis.label}: type a number, such as ${axis.values[axis.start]}.`;
+  // The nearer neighbour may be the weaker requirement, so neither is put forward.
+  const next = rising.findIndex(value => amount(value) > wanted);
+  return `${axis.label}: ${typed(axis)} is not in this handbook. ` + (next > 0
+    ? `It lies between ${rising[next - 1]} and ${rising[next]}.` : `Its values run from ${rising[0]} to ${rising.at(-1)}.`);
 }
 
 function update() {

@@ -16,10 +16,14 @@
   while kept > 1 and measure(letters.slice(0, kept).join()).width > room { kept = calc.floor(kept * 0.92) }
   if kept == letters.len() { body } else { letters.slice(0, kept).join().trim() + "…" }
 }
-#let margin-line(first, last) = {
+// A title gives way to what identifies the issue, which wraps if it must.
+#let margin-line(title, kept) = {
   set text(size: 8.5pt, fill: grey)
-  let last = shortened(last, 0.78 * width)
-  [#shortened(first, width - measure(last).width - 30pt) #h(1fr) #last]
+  set par(leading: 0.3em)
+  context {
+    let room = calc.min(measure(words(kept)).width + 1pt, 0.8 * width)
+    grid(columns: (1fr, room), shortened(title, width - room - 20pt), align(right, words(kept)))
+  }
 }
 
 #set document(title: book.title)
@@ -41,7 +45,7 @@
     let chapter = if begun == () or is-past { "" } else { begun.last().value }
     let count = "Page " + str(here().page()) + " of " + str(counter(page).final().first())
     let approval = if here().page() > 1 { book.approval } else { "" }
-    margin-line((chapter, approval).filter(each => each != "").join(" · ", default: ""), count)
+    margin-line(chapter, (approval, count).filter(each => each != "").join(" · "))
   },
 )
 #show heading.where(level: 1): set text(size: 16pt)

@@ -61,6 +61,7 @@ def _finder(chapter: Chapter, report: Report) -> dict[str, Any]:
                 "name": name,
                 "label": entries.wording.heading(name),
                 "values": entries.labels[name],
+                "share": plans.family.columns[name].share,
                 "start": entries.ranks[name][start],
             }
             for name in entries.placed
