@@ -274,7 +274,7 @@ def test_ctrl_c_stops_a_search_in_the_middle_of_a_row():
     relplan.double(r0=0.98, r1=0.9)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
-        relplan.double(r0=0.98, r1=0.9, dispersion=0.014, reject1=3, stretch=1e8, max_n=10**8)
+        relplan.double(r0=0.99996, r1=0.9998, dispersion=0.0000292)
     except KeyboardInterrupt:
         print([thread.name for thread in threading.enumerate()].count("relplan"))
     """
@@ -289,3 +289,23 @@ def test_the_plot_passes_through_the_expected_units_beside_the_fixed_plans():
     assert (points.get_ydata().tolist(), single.get_ydata()[0]) == (expected, 65)
     with pytest.raises(relplan.InputError, match="double family"):
         relplan.plot_expected_units(relplan.fixed(**USUAL))
+
+
+def test_a_reject1_that_is_too_low_is_named_and_gets_a_plan_of_a_bounded_size(tmp_path):
+    asked = USUAL | {"dispersion": 0.01, "reject1": 2}
+    plan = relplan.double(**asked, stretch=1e8)
+    assert (plan.status, plan.n) == ("risk_exceeded", relplan.double(**asked, stretch=10).n)
+    assert "Raise reject1" in str(plan)
+    grid = relplan.Grid("double", asked, stretch=[3, 10, 20])
+    assert relplan.verify(relplan.sweep(grid, tmp_path / "catalog"), sample=None).proved == 3
+
+
+def test_a_second_stage_that_no_lot_can_pass_is_named():
+    assert "No lot can pass" in str(relplan.double(**ADDED_UNITS | {"k": 0}))
+
+
+@pytest.mark.parametrize("solve", [relplan.fixed, relplan.double])
+@pytest.mark.parametrize(("ratio", "advice"), [(6, "shorten the test"), (0.5, "test for longer")])
+def test_the_advice_on_the_test_time_points_the_right_way(solve, ratio, advice):
+    with pytest.raises(relplan.NoPlanError, match=advice):
+        solve(**USUAL, shape=3, time_ratio=ratio, max_n=100)

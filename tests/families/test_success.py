@@ -193,3 +193,8 @@ def test_a_small_lots_claim_is_put_in_whole_units():
     text = str(relplan.success(n=50, confidence=0.9, lot_size=50))
     assert ("reliability above 98%" in text, "holds no bad unit" in text) == (True, True)
     assert "at most 4 bad units" in str(relplan.success(n=18, reliability=0.9, lot_size=50))
+
+
+def test_a_dispersion_that_no_count_of_lots_overcomes_is_named():
+    with pytest.raises(relplan.NoPlanError, match=r"even 1,000 of them.*alike, 23,025 units"):
+        relplan.success(reliability=0.9999, confidence=0.9, dispersion=1)

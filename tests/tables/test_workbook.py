@@ -226,3 +226,26 @@ def test_a_sheet_of_times_and_lives_is_no_rival_to_the_list(tmp_path):
             for place, row in enumerate(rows):
                 page.write_row(place, 0, row)
     assert relplan.solve("fixed", tmp_path / "two.xlsx")["n"].to_list() == [65]
+
+
+def test_the_two_rows_of_headings_of_a_double_sampling_table_are_joined(sheet):
+    path = sheet(
+        ["LTPD %", "First sample", None, None, "Cumulative"],
+        [None, "n", "Ac", "Re", "n", "Ac", "Re"],
+        [7, 50, 0, 3, 100, 3, 4],
+        merged=["A1:A2", "B1:D1", "E1:G1"],
+    )
+    plan = relplan.solve("double", path).select("n1", "accept1", "reject1", "n", "k")
+    assert plan.row(0) == (50, 0, 3, 100, 3)
+
+
+@pytest.mark.parametrize("size", ["n", "Sample size"])
+def test_the_size_under_second_sample_is_not_taken_for_the_total(size, sheet):
+    path = sheet(
+        ["LTPD %", "First sample", None, None, "Second sample"],
+        [None, size, "Ac", "Re", size, "Ac", "Re"],
+        [7, 50, 0, 3, 80, 3, 4],
+        merged=["A1:A2", "B1:D1", "E1:G1"],
+    )
+    with pytest.raises(relplan.InputError, match="second sample alone"):
+        relplan.solve("double", path)

@@ -97,7 +97,7 @@ def audit_table(
 ) -> pl.DataFrame:
     terms, slack = _terms(declared), float(SLACK.check(slack))
     needed = _plan_names(terms)
-    solved = solve_table(declared, table, thread_count(None), progress, explain=False)
+    solved = solve_table(declared, table, thread_count(None), progress, explained=())
     block = series_block(
         declared, {c: solved[c] for c in solved.columns if c not in table.labels}, solved.height
     )

@@ -225,9 +225,8 @@ def _range(column: Column, written: Mapping[Any, Any]) -> _Range:
             f"{owner} has {Decimal(count):,.12g} values. The limit is "
             f"{MOST_VALUES:,} values an axis."
         )
-    bare = replace(
-        column, senses=(), disguises=()
-    )  # a grid is pickled, and a sense holds functions
+    # A grid is pickled, and these hold functions.
+    bare = replace(column, senses=(), disguises=(), echoes=())
     axis = _Range(bare, start, step, count, tuple(numbers))
     axis[-1]  # checks the last value, and so all between
     return axis

@@ -158,7 +158,7 @@ def _solve(options: argparse.Namespace) -> int:
     _output(options)
     table = read_requirements(family, source(options), column_choices(options), threads)
     with progress_bar() as progress:
-        plans = solve_table(family, table, threads, progress)
+        plans = solve_table(family, table, threads, progress, family.rules)
     _deliver(family, table, plans, options)
     return 0
 

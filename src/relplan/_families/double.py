@@ -7,14 +7,13 @@ import numpy as np
 from relplan._engine.encoding import row_block
 from relplan._engine.plan import Plan, solve_one
 from relplan._families import fixed
-from relplan._families.parts import columns, restated, rules, stages, two_point
+from relplan._families.parts import columns, restated, rules, stage_columns, stages, two_point
 from relplan._families.parts.phrases import count, pass_rule, percent
 from relplan._families.parts.stages import MOST_FIXED_K, MOST_FIXED_N, PARTS
 from relplan._model.block import Block, Floats, Mask
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import figure, number
-from relplan._model.senses import Contents, Disguise, Sense, called, headed, perhaps
 from relplan._model.status import OK, TIE
 from relplan._recheck.double import check_double
 
@@ -22,68 +21,6 @@ _MOST_OPEN = 100_000  # counts of failures that lead to the second stage of a gi
 _WHOLE_PLAN = "all of n1, accept1, reject1, n and k"
 
 
-def _part(name: str, help: str, least: int, label: str, *senses: Sense) -> Column:
-    return Column(name, help, f"[{least}, 1e8]", Role.SOLVABLE, int, senses=senses, label=label)
-
-
-def _are_counts(contents: Contents) -> bool:
-    return bool(contents.numbers) and contents.are_whole and 0 <= min(contents.numbers) < 50
-
-
-# Textbooks write r1 for reject1, and Simon for accept1. So over counts, the user is asked.
-_R1_COUNT = perhaps("r1", unless=lambda contents: not _are_counts(contents))
-_R1 = replace(
-    columns.R1,
-    help="Rejectable reliability; a first rejection number is reject1",
-    senses=(*columns.R1.senses, called("r1", lambda c: not _are_counts(c), unless=_are_counts)),
-)
-# The standards' n2 is the second sample alone, and so is no heading for n. Their Ac2 counts both.
-_N1 = _part(
-    "n1",
-    "Units in the first stage",
-    1,
-    "First sample",
-    called("n 1, first sample, first sample size, 1st sample, 1st sample size, stage 1 units"),
-    called("sample size 1, first stage units, stage 1 sample size, first stage sample size"),
-)
-_ACCEPT1 = _part(
-    "accept1",
-    "Most failures with which the first stage accepts",
-    0,
-    "Accept at once up to",
-    called("ac1, ac 1, a1, c1, k1, accept 1, acceptance number 1, first acceptance number"),
-    _R1_COUNT,
-)
-_REJECT1 = _part(
-    "reject1",
-    "Fewest failures with which the first stage rejects; above n1, it never does",
-    1,
-    "Reject at once from",
-    called("re1, re 1, reject 1, rejection number 1, first rejection number"),
-    _R1_COUNT,
-)
-_N = _part(
-    "n",
-    "Units in both stages together",
-    1,
-    "Units in all",
-    called("total sample, total sample size, total units, total n, cumulative sample size"),
-    called("combined sample size"),
-    perhaps(columns.UNITS_TESTED.headings),
-)
-_SECOND_SAMPLE = Disguise(
-    headed(r"^n ?2$|^(second|2nd|stage 2) (sample|stage|units)|^sample size 2$"),
-    "seems to hold the second sample alone. Add a column n with the units of both stages.",
-)
-_K = _part(
-    "k",
-    "Most failures, in both stages together, with which the test passes",
-    0,
-    "Failures allowed in all",
-    called("ac2, ac 2, a2, c2, k2, accept2, accept 2, acceptance number 2"),
-    called("second acceptance number"),
-    perhaps("ac, c, acceptance number, allowed failures"),
-)
 _STRETCH = Column(
     "stretch",
     "Most units in both stages, as a multiple of the fixed plan's",
@@ -110,7 +47,7 @@ class DoublePlan(Plan):
 
     family = "double"
     r0: float | None = column(columns.R0, role=Role.OPTIONAL)
-    r1: float = column(_R1)
+    r1: float = column(stage_columns.R1)
     aql_percent: float | None = column(columns.AQL)
     ltpd_percent: float | None = column(columns.LTPD)
     time_ratio: float = column(fixed.FAMILY.columns["time_ratio"])
@@ -124,11 +61,11 @@ class DoublePlan(Plan):
     beta: float = column(columns.BETA)
     max_n: int = column(columns.MAX_N)
     stretch: float = column(_STRETCH)
-    n1: int = column(_N1)
-    accept1: int = column(_ACCEPT1)
-    reject1: int = column(_REJECT1)
-    n: int = column(_N, disguises=(_SECOND_SAMPLE,))
-    k: int = column(_K)
+    n1: int = column(stage_columns.N1)
+    accept1: int = column(stage_columns.ACCEPT1)
+    reject1: int = column(stage_columns.REJECT1)
+    n: int = column(stage_columns.N)
+    k: int = column(stage_columns.K)
     producer_risk: float | None = column(columns.PRODUCER_RISK)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     expected_n_good: float | None = column(_expected("good", "an acceptable"))
@@ -225,14 +162,29 @@ def _second_chance(row: Row) -> list[str]:
     ]
 
 
+def _mean_units(mean: float) -> str:
+    return figure(mean, 3) if mean < 999.5 else f"{mean:,.0f}"
+
+
+def _faults(row: Row) -> list[str]:
+    if row["status"] != "ok" and "n" not in row.get("given", ("n",)):
+        return [
+            f"No plan that rejects at {count(row['reject1'], 'failure')} keeps both risks, and "
+            "this one comes nearest. Raise reject1, or leave it out."
+        ]
+    if _has_second_stage(row) and row["k"] == row["accept1"]:
+        return ["No lot can pass in the second stage, since k counts the failures of both."]
+    return _second_chance(row)
+
+
 def _units_lines(row: Row) -> list[str]:
     single = "" if row["fixed_n"] is None else f" A fixed plan takes {row['fixed_n']:,}."
     if not _has_second_stage(row):
         return [single.strip()] if single and row["fixed_n"] != row["n1"] else []
-    bad = figure(row["expected_n_bad"], 3)
+    bad = _mean_units(row["expected_n_bad"])
     units = f"{bad} units on average on a rejectable lot"
     if row["r0"] is not None:
-        good = figure(row["expected_n_good"], 3)
+        good = _mean_units(row["expected_n_good"])
         units = f"{good} units on average on an acceptable lot, and {bad} on a rejectable one"
     lot, name = ("rejectable", "bad") if row["r0"] is None else ("acceptable", "good")
     share = (row[f"expected_n_{name}"] - row["n1"]) / (row["n"] - row["n1"])
@@ -245,14 +197,15 @@ def _units_lines(row: Row) -> list[str]:
 
 def _describe(row: Row) -> str:
     *risks, law = _risk_lines(row)
-    return "\n".join([*_procedure(row), *risks, *_second_chance(row), *_units_lines(row), law])
+    return "\n".join([*_procedure(row), *risks, *_faults(row), *_units_lines(row), law])
 
 
 def _explain(row: Row) -> str:
     if row["status"] == "infeasible":
         return f"{fixed.explain(row)} A second stage from the same lot cannot help."
     points = f"r0={number(row['r0'])} from r1={number(row['r1'])}"
-    advice = "Move r0 and r1 apart, allow more risk, or test for longer"
+    time = fixed.better_time(row)
+    advice = f"Move r0 and r1 apart, allow more risk, or {time}"
     with np.errstate(all="ignore"):
         single = {k: each.item() for k, each in stages.fixed_plan(row_block(FAMILY, row)).items()}
     if single["status"] != OK:
@@ -266,7 +219,7 @@ def _explain(row: Row) -> str:
         )
     return (
         f"No plan of up to max_n={row['max_n']} units, in one stage or two, separates {points}. "
-        f"One stage takes {n:,}: raise max_n, test for longer, or allow more risk."
+        f"One stage takes {n:,}: raise max_n, {time}, or allow more risk."
     )
 
 

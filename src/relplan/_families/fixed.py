@@ -17,6 +17,7 @@ from relplan._model.figures import figure, number
 from relplan._model.status import INFEASIBLE
 from relplan._recheck.fixed import check_fixed
 
+_MOSTLY_FAILED = 1.6  # the sum of two lots' shares; Weibull lives tell most when 80% fail
 _TIME = replace(
     columns.TIME,
     help="With life, in place of time_ratio: the test time",
@@ -119,13 +120,20 @@ def _describe(row: Row) -> str:
     return "\n".join([procedure, *two_point.risk_lines(row)])
 
 
+def better_time(row: Row) -> str:
+    """A longer test tells more, until most units of both lots fail in it."""
+    with np.errstate(all="ignore"):
+        good, bad = two_point.both_lots(row_block(FAMILY, row))
+    return "shorten the test" if (good.p + bad.p).item() > _MOSTLY_FAILED else "test for longer"
+
+
 def explain(row: Row) -> str:
     points = f"r0={number(row['r0'])} from r1={number(row['r1'])}"
     if row["status"] == "over_limit":
         text = f"No plan of up to max_n={row['max_n']} units separates {points}."
         n = solve_here(FAMILY, row_block(FAMILY, row, max_n=MOST_N))["n"].item()
         if not np.isnan(n):
-            return f"{text} It takes {n:,.0f}: raise max_n, test for longer, or allow more risk."
+            return f"{text} It takes {n:,.0f}: raise max_n, {better_time(row)}, or allow more risk."
         return (
             f"{text} Nor does one of {MOST_N:,}. "
             "Move r0 and r1 apart, allow more risk, or change the test time; try `relplan optimal`."

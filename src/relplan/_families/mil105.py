@@ -1,5 +1,6 @@
 """Single sampling by MIL-STD-105E, with the risks that its tables do not show."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,12 +17,16 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Curve, Family, Row, Rule, column
 from relplan._model.figures import number
-from relplan._model.senses import Contents, Disguise, called, perhaps
+from relplan._model.senses import Contents, Disguise, called, headed, perhaps
 from relplan._model.status import OK
 from relplan._recheck.mil105 import check_mil105
 from relplan_kernels import laws
 
 _USUAL_ALPHA = 0.05
+_LEVELS, _SEVERITIES = r"\b(g?i{1,3}|s[- ]?[1-4])\b", r"\b(normal|tight(ened)?|reduced)\b"
+_ITS_WORDS = re.compile(
+    rf"{_LEVELS}|{_SEVERITIES}|\b(level|lvl|general|special|single|inspection|aql)\b|[\W\d]"
+)
 _SWITCHING = {
     "normal": "Go to tightened inspection when 2 of 5 lots in a row are rejected. Reduced may be "
     "approved after 10 accepted in a row, with few enough failures and steady production.",
@@ -44,13 +49,27 @@ def _spellings(level: str) -> list[str]:
     return [kind + numeral for kind in kinds for numeral in (level.lower(), str(len(level)))]
 
 
-def _words_of(name: str, words: set[str]) -> Disguise:
-    """Whatever its heading, a column of these words must not give way to the default."""
-    known = {word.lower() for word in words}
+def _words_of(name: str, pattern: str, spelling: str) -> Disguise:
+    """Whatever its heading, a column of the standard's words must not give way to the default."""
+
+    def fits(contents: Contents) -> bool:
+        found = [cell for cell in contents.first if re.search(pattern, cell)]
+        return 2 * sum(not _ITS_WORDS.sub("", cell) for cell in found) > len(contents.first)
+
     return Disguise(
-        lambda contents: bool(contents.first) and {*contents.first} <= known,
-        f"seems to hold the {name}. If so, give --column '{{heading}}={name}'.",
+        fits,
+        f"seems to hold the {name}. If its cells are just {spelling}, give "
+        f"--column '{{heading}}={name}'; otherwise add a column {name} that has them so.",
     )
+
+
+def _has_no_bare_number(contents: Contents) -> bool:
+    """A level of 2 is II, unless the heading calls it special."""
+    return not any(each.isdigit() for each in contents.words)
+
+
+def _are_initials(contents: Contents) -> bool:
+    return {"n"} < {*contents.first} <= {*"ntr"} or "n/t/r" in contents.heading.lower()
 
 
 _AQL = Column(
@@ -71,9 +90,17 @@ _LEVEL = Column(
     label="Inspection level",
     senses=(
         called("inspection level, insp level, sampling level, general inspection level, il"),
-        called("lvl, insp lvl, general level, gen level, special level, special inspection level"),
+        called("lvl, insp lvl, general level, gen level"),
+        called(
+            "special level, special inspection level",
+            when=_has_no_bare_number,
+            unless=lambda contents: not _has_no_bare_number(contents),
+        ),
     ),
-    disguises=(_words_of("level", {*tables.LETTERS, "S1", "S2", "S3", "S4"}),),
+    disguises=(
+        _words_of("level", _LEVELS, "I to III or S-1 to S-4"),
+        Disguise(headed(r"\bspecial\b.*\b(level|lvl)"), "needs its levels written S-1 to S-4."),
+    ),
 )
 _SEVERITY = Column(
     "severity",
@@ -82,7 +109,14 @@ _SEVERITY = Column(
     choices=tables.SEVERITIES,
     default="normal",
     label="Severity",
-    disguises=(_words_of("severity", {*tables.SEVERITIES}),),
+    disguises=(
+        _words_of("severity", _SEVERITIES, "normal, tightened or reduced"),
+        Disguise(
+            _are_initials,
+            "seems to hold the severity. Write out normal, tightened and reduced, in a column "
+            "severity.",
+        ),
+    ),
     senses=(
         called("inspection severity, inspection state, switching state"),
         called(
@@ -286,7 +320,7 @@ FAMILY = Family(
     rules=(
         Rule(
             lambda b: np.isnan(tables.aql_place(b.aql_percent)),
-            "aql_percent ({aql_percent}) is not one of the standard's: "
+            "aql_percent ({aql_percent}) is not one of the standard's for percent defective: "
             f"{', '.join(map(number, tables.AQLS))}. For any other AQL, use `relplan fixed`.",
         ),
     ),

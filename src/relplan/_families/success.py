@@ -32,7 +32,7 @@ from relplan._model.block import Block, Floats, Results
 from relplan._model.columns import Column, Role
 from relplan._model.family import Audit, Curve, Family, Row, Rule, column
 from relplan._model.figures import number
-from relplan._model.senses import Contents, called, perhaps
+from relplan._model.senses import Contents, Disguise, called, headed, perhaps
 from relplan._model.status import INFEASIBLE, OVER_LIMIT
 from relplan._recheck.success import check_success
 from relplan_kernels import laws
@@ -92,7 +92,16 @@ class SuccessPlan(Plan):
         _prior("prior_b", "b, like earlier failures", "[1e-6, 1e9]", "prior beta, beta0")
     )
     max_n: int = column(columns.MAX_N)
-    n: int = column(columns.N, senses=(*columns.N.senses, called("trials, ss")))
+    n: int = column(
+        columns.N,
+        senses=(*columns.N.senses, called("trials, ss")),
+        disguises=(
+            Disguise(
+                headed(r"^(n|ss|samples?|sample size|units|devices|qty)( per| each)? (lot|batch)$"),
+                "seems to hold the units of one lot. Add a column n with those of all the lots.",
+            ),
+        ),
+    )
     k: int = column(columns.FAILURES_OR_NONE)
     consumer_risk: float = column(columns.CONSUMER_RISK)
     status: str = column(columns.STATUS)

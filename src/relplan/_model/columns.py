@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relplan._model.errors import InputError
-from relplan._model.senses import Disguise, Sense
+from relplan._model.senses import Disguise, Echo, Sense
 from relplan._model.spelling import suggestion
 
 Value = float | int | str
@@ -66,6 +66,7 @@ class Column:
     senses: tuple[Sense, ...] = ()
     """The other headings under which people write it."""
     disguises: tuple[Disguise, ...] = ()
+    echoes: tuple[Echo, ...] = ()
     crowded: bool = False
     """Whether everyday headings lie as near to its name as a slip does: Lot cost, to lot_count."""
     exact: bool = False

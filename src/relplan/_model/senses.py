@@ -13,6 +13,11 @@ _QUANTITY = re.compile(
 _DATE = re.compile(
     r"\d\d?\.\d\d?\.\d{2,4}|\d\d? ?(jan|feb|mar|apr|may|ju[nl]|aug|sep|oct|nov|dec)\w*"
 )
+_TALLY = re.compile(
+    r"(?:(?:fail|pass|rej)[a-z]*+\W*+)?(\d{1,9}) ?(?:/|of) ?(\d{1,9}+)"
+    r"(?:[\d\s/*\u2020\u2021\xb9\xb2\xb3,;+]|\([^()]*+\)|\[[^][]*+]|(?:fail|pass|rej|note|of)[a-z]*+)*+"
+)
+_SLASHED_DATE = re.compile(r"(?:(?:0?[1-9]|[12]\d|3[01])/){2}(?:\d\d|\d{4})\b|\d{4}/\d\d?/\d")
 
 
 def quantity(cell: str) -> tuple[float, str] | None:
@@ -61,10 +66,15 @@ class Contents:
 
     @property
     def are_tallies(self) -> bool:
-        """Whether the cells are like 2/231 or 0 of 77: so many out of so many."""
-        found = [re.fullmatch(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})", cell) for cell in self.first]
+        """Whether the cells are like 2/231 or 0 of 77: so many out of so many.
+
+        They may carry a footnote, or go on to other lots.
+        """
+        found = [_TALLY.fullmatch(cell) for cell in self.first if not _SLASHED_DATE.match(cell)]
         counts = [(int(each[1]), int(each[2])) for each in found if each]
-        return 2 * len(counts) > len(found) and all(min(pair) < 1000 for pair in counts)
+        is_outcome = re.search("result|fail|rej|status", self.heading[:200].lower())
+        enough = bool(counts) if is_outcome else 2 * len(counts) > len(self.first)
+        return enough and all(min(pair) < 1000 for pair in counts)
 
     @property
     def are_serial(self) -> bool:
@@ -111,6 +121,11 @@ def perhaps(headings: str, unless: Test = never) -> Sense:
     return called(headings, never, unless)
 
 
+def mistaken_for(headings: str) -> Sense:
+    """Headings that never mean a column. Being known, they stay whole when written in two rows."""
+    return Sense(headings, never, never)
+
+
 @dataclass(frozen=True)
 class Disguise:
     """A column that holds an input in a form that cannot be read, and must not be passed over."""
@@ -118,6 +133,17 @@ class Disguise:
     fits: Test
     advice: str
     """What follows "The column 'X'". It may name the `{heading}`."""
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A column that tables print beside some inputs, and that must follow from them."""
+
+    fits: Test
+    of: tuple[str, ...]
+    expected: Callable[..., float]
+    """From those inputs' values in a row."""
+    advice: str
 
 
 def headed(pattern: str) -> Test:

@@ -80,6 +80,7 @@ class Meaning(NamedTuple):
 def _words_of(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
     text = re.sub(r"['\u2019]s\b", "", text).replace("#", " no ")
+    text = re.sub(r"\bsecond(?=[ _](sample|stage|accept))", "2nd", text)  # and no unit of time
     words = re.findall(r"[^\W_]+", re.sub(r"%|per[ _]cent", " percent ", text))
     return [_SPELLINGS.get(word, word) for word in words]
 

@@ -14,6 +14,7 @@ from relplan_kernels.rows import call, unstacked
 
 _PARTS = "n1", "accept1", "reject1", "n", "k"
 _MOST_N, _MOST_FIXED_N, _MOST_FIXED_K = 1e8, 1e6, 100
+_FORCED_STRETCH = 10
 _OTHER = "({a}, {b}, {c}, {d}, {e})"
 
 
@@ -109,9 +110,13 @@ def _check_best(claims: Claims) -> None:
     claims.refute(rows.consumer_risk > _loose_limits(rows)[1], "it breaks the consumer's risk")
     if "reject1" not in claims.given:
         claims.refute(~ok, "status is {status}, but no plan was given")
-    alpha = np.where(ok, rows.alpha, rows.producer_risk) * (1 - rows.slack)
     budget = np.where(ok, rows.expected_n_good * (1 - rows.slack), np.inf)
-    _refute_if_found(claims, _cheaper(claims, alpha, most, budget), "is a better plan")
+    plan = _cheaper(claims, rows.alpha * (1 - rows.slack), most, budget)
+    _refute_if_found(claims, plan, "is a better plan")
+    forced = claims.having(most=np.minimum(most, _FORCED_STRETCH * rows.fixed_n)).where(~ok)
+    rows = forced.rows
+    plan = _cheaper(forced, rows.producer_risk * (1 - rows.slack), rows.most, np.inf)
+    _refute_if_found(forced, plan, "is a better plan")
 
 
 def _check_over_limit(claims: Claims) -> None:

@@ -19,7 +19,7 @@ from relplan._tables.checking import checked
 from relplan._tables.files.headings import Known
 from relplan._tables.files.source import Source, read_cells
 from relplan._tables.memory import as_frame
-from relplan._tables.naming import notes
+from relplan._tables.naming import echoes, notes
 from relplan._tables.naming.decide import name_columns
 from relplan._tables.naming.entries import is_solved
 from relplan._tables.naming.readings import Choices, Reading, checked_choices
@@ -132,7 +132,8 @@ def _left_unread(
         warnings.append(
             f"These columns are replaced by results of the same name: {', '.join(replaced)}."
         )
-    unread = {each.heading: values for each, values in found if each.is_unread}
+    agreed = {*echoes.agreeing(cells, readings, inputs, columns)}
+    unread = {e.heading: values for e, values in found if e.is_unread and e.heading not in agreed}
     warnings += [
         f"{each.name} counts only beside a column {each.needs[0]}."
         for each in columns

@@ -2,7 +2,7 @@
 
 import itertools
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from relplan._families.registry import family_named
 from relplan._model.block import Block
 from relplan._model.columns import Column
 from relplan._model.errors import InputError
-from relplan._model.family import Family
+from relplan._model.family import Family, Rule
 from relplan._tables.intake import Table, read_table, series_block
 from relplan._tables.naming.readings import headings_found
 from relplan._tables.problems import fault, refuse_rows
@@ -65,14 +65,19 @@ def solve_table(
     table: Table,
     threads: int,
     progress: Progress | None = None,
-    explain: bool = True,
+    explained: Iterable[Rule] | None = None,
 ) -> pl.DataFrame:
-    """`explain` logs the rows that are invalid because they say one input in two ways."""
+    """The first row that breaks each `explained` rule is logged.
+
+    By default those are the rules that one input, said in two ways, must agree.
+    """
     given = table.inputs
     block = series_block(family, given, table.height)
     _refuse_broken_rows(family, block, table)
-    if explain:
-        _warn_of_disagreements(family, block, table)
+    if explained is None:
+        restating = {name for name in given if family.inputs[name].restates}
+        explained = (rule for rule in family.rules if rule.about in restating)
+    _warn_of_invalid(family, explained, block, table)
     numbers = range(table.height) if table.row_numbers is None else table.row_numbers
     warn_of_slips(family, block, given, numbers)
     values = block.columns | solve_block(family, block, threads, progress=progress)
@@ -87,9 +92,8 @@ def solve_table(
     return frame_of([*table.labels.values(), *(built[c.name] for c in columns)], table.height)
 
 
-def _warn_of_disagreements(family: Family, block: Block, table: Table) -> None:
-    restating = {name for name in table.inputs if family.inputs[name].restates}
-    for rule, mask in broken_rules((r for r in family.rules if r.about in restating), block):
+def _warn_of_invalid(family: Family, rules: Iterable[Rule], block: Block, table: Table) -> None:
+    for rule, mask in broken_rules(rules, block):
         rows = np.flatnonzero(np.broadcast_to(mask, block.dims))
         if not rows.size:
             continue

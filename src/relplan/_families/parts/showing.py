@@ -83,7 +83,12 @@ def too_many_units(family: Family, row: Row, claim: str, remedy: str) -> str:
         return text
     sizes = units(lot_count=counts)
     if np.isnan(sizes).all():
-        return text
+        if np.isnan(alike := units(dispersion=0.0, dispersion_max=np.nan).item()):
+            return text
+        return (
+            f"{text}\nAt dispersion {number(dispersion)} lots vary so much that even "
+            f"{counts[-1]:,} of them will not do. If they were alike, {alike:,.0f} units would."
+        )
     fewest, thrifty = np.argmax(sizes > 0), np.argmax(sizes <= 2 * np.nanmin(sizes))
     ways = (f"{sizes[at]:,.0f} units from {counts[at]} lots" for at in sorted({fewest, thrifty}))
     return (

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
+from relplan._model.senses import never
 from relplan._model.vocabulary import meanings, parsed_heading
 from relplan._tables.cells import TYPED, Row
 from relplan._tables.files.headings import Known, has_number
@@ -77,13 +78,17 @@ def _one_heading(top: str, own: str, known: Known) -> str:
         return own or top
     if known.knows(both) and not (known.is_name(own) and _adds_nothing(both, own, known)):
         return both
-    return both if known.knows(top) and (_is_unit(own) or not known.knows(own)) else own
+    if not known.knows(own):
+        return both if known.knows(top) or _is_unit(own) else own
+    return both if known.knows(top) and _is_unit(own) else own
 
 
 def _adds_nothing(both: str, own: str, known: Known) -> bool:
     """As `Reliability` over `r0` does."""
     whole, part = parsed_heading(both), parsed_heading(own)
     same = by_name(own, known.columns).column in [
-        each.column for each in meanings(both, known.columns)
+        each.column
+        for each in meanings(both, known.columns)
+        if any(sense.possible is not never for sense in each.senses)
     ]
     return same and (whole.percent, whole.unit) == (part.percent, part.unit)

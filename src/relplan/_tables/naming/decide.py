@@ -50,11 +50,12 @@ def name_columns(
 def _disguised(entries: list[Entry], still_open: Collection[Column]) -> Iterator[str]:
     disguises = [each for column in still_open for each in column.disguises]
     for entry in entries if disguises else ():
-        if entry.reading.is_unread and not entry.options:
+        if not (entry.name or entry.options or entry.reading.by == "user"):
             heading, contents = entry.reading.heading, entry.contents
             for each in (each for each in disguises if each.fits(contents)):
                 advice = each.advice.format(heading=heading)
-                yield f"The column {heading!r} {advice} If not, give {column_flag(heading)}."
+                way_out = f"If it is something else, give {column_flag(heading)}."
+                yield f"The column {heading!r} {advice} {way_out}"
 
 
 def _holds_other_words(entry: Entry, result: Column) -> bool:

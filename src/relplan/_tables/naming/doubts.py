@@ -31,7 +31,8 @@ def refuse(
         *(needs(ways_to_give(column, columns), column.help) for column in absent),
     ]
     if paragraphs:
-        raise InputError("\n".join([*paragraphs, headings_found([r.heading for r in readings])]))
+        found = headings_found([each.heading for each in readings])
+        raise InputError("\n".join([*dict.fromkeys(paragraphs), found]))
 
 
 def needs(names: Sequence[str], meaning: str) -> str:
