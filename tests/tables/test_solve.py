@@ -148,3 +148,8 @@ def test_a_users_own_status_is_not_replaced_in_silence(caplog):
 
 def test_a_named_pandas_index_passes_through():
     assert relplan.solve("fixed", pd.DataFrame(ROWS).set_index("part"))["part"][0] == "007"
+
+
+def test_the_command_says_why_a_row_is_invalid(cli, written):
+    done = cli("solve success", written("confidence,n,lot_count", "0.9,45,3", "0.9,77,3"))
+    assert "Row 3 is invalid: n (77) does not divide" in done.err

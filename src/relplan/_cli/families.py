@@ -5,6 +5,8 @@ import sys
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 import relplan
 from relplan._cli import lists
 from relplan._cli.advice import better_family
@@ -14,16 +16,15 @@ from relplan._cli.flags import add_command, add_flags, flag, flag_values, refuse
 from relplan._cli.handbooks import issue
 from relplan._cli.pivot import cross_table
 from relplan._cli.tables import ROWS_SHOWN, print_csv, print_table
+from relplan._engine.encoding import row_at
 from relplan._engine.plan import solve_one
-from relplan._engine.solving import why_invalid
+from relplan._engine.solving import invalid_rows, why_invalid
 from relplan._families.parts.phrases import count
 from relplan._families.registry import NAMES, family_named
 from relplan._model.errors import InputError
 from relplan._model.family import Family
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from relplan._catalog.grid import Grid
     from relplan._cli.flags import Commands
 
@@ -112,7 +113,7 @@ def _table(family: Family, grid: "Grid", options: argparse.Namespace) -> int:
     else:
         printed = safely_rounded(family, rows.to_dicts(), [grid.axes] * rows.height)
         print("\n".join(cross_table(family, grid.axes, printed)))
-    _say_why_invalid(family, rows)
+    _say_why_invalid(family, grid)
     return 0 if rows["status"].is_in(["ok", "risk_exceeded"]).any() else 1
 
 
@@ -121,14 +122,17 @@ def _handbook(family: Family, grid: "Grid", options: argparse.Namespace) -> int:
     from relplan._reports.handbook import outline_of
 
     if len(grid) <= MOST_ROWS:
-        _say_why_invalid(family, relplan.table(grid))
+        _say_why_invalid(family, grid)
     return issue(outline_of(grid, time_unit=options.time_unit), options.output)
 
 
-def _say_why_invalid(family: Family, rows: "pl.DataFrame") -> None:
-    invalid = rows.filter(status="invalid")
-    for row in invalid.head(1).to_dicts():
-        why = why_invalid(family, row)
-        if invalid.height == rows.height:
+def _say_why_invalid(family: Family, grid: "Grid") -> None:
+    from relplan._catalog.grid import grid_block
+
+    block = grid_block(grid)
+    invalid = np.broadcast_to(invalid_rows(family, block)[0], block.dims)
+    if invalid.any():
+        why = why_invalid(family, row_at(family, block.take(invalid), {}, 0))
+        if invalid.all():
             raise InputError(why)
-        note(f"Invalid: {invalid.height:,} of {rows.height:,} combinations. The first: {why}")
+        note(f"Invalid: {invalid.sum():,} of {len(grid):,} combinations. The first: {why}")

@@ -4,13 +4,10 @@ from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
-import numpy as np
-
-from relplan._engine.rounding import rounded
 from relplan._families import mtbf
-from relplan._families.parts.phrases import count, duration, in_chamber, timed
+from relplan._families.parts.phrases import at_most, count, duration, in_chamber, timed
 from relplan._model.family import Row
-from relplan._model.figures import LEAST_DIGITS, figure, number
+from relplan._model.figures import figure, number
 
 HEADINGS = ("Failures", "Reject by", "Accept at")
 NEVER, ALWAYS = "-", "any time"
@@ -33,7 +30,7 @@ def describe(row: Row, table: str = "") -> str:
     in_multiples = row["min_mtbf"] == 1
     row = {**row, "time_unit": None, "given": ()} if in_multiples else row
     good, bad = (timed(row, figure(row[f"expected_time_{lot}"])) for lot in ("good", "bad"))
-    fixed = timed(row, figure(rounded(np.array([row["fixed_time"]]), LEAST_DIGITS, up=True)[0]))
+    fixed = timed(row, figure(float(at_most(row["fixed_time"]))))
     lines = [
         f"Run units{in_chamber(row)}, replacing any that fail, and add up their "
         "time. With r failures so far:",

@@ -25,7 +25,7 @@ def blank_plot(x: str, y: str, inches: tuple[float, float]) -> tuple["Figure", "
         inches, layout="constrained"
     )
     # A notebook draws a figure by itself only once pyplot has been used.
-    vars(figure)["_repr_png_"] = partial(_png, figure)
+    vars(figure)["_repr_png_"] = partial(picture, figure, "png", figure.dpi)
     axes = figure.subplots()
     axes.set_xlabel(x, parse_math=False)
     axes.set_ylabel(textwrap.fill(y, 50), parse_math=False)
@@ -36,9 +36,9 @@ def blank_plot(x: str, y: str, inches: tuple[float, float]) -> tuple["Figure", "
     return figure, axes
 
 
-def _png(figure: "Figure") -> bytes:
+def picture(figure: "Figure", format: str, dpi: float = 150) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format="png")
+    figure.savefig(image, format=format, dpi=dpi)
     return image.getvalue()
 
 

@@ -15,7 +15,7 @@ PARTS = double.Plans._fields
 MOST_FIXED_N, MOST_FIXED_K = 10**6, 100
 """The largest fixed plan for which the search is made. Its work grows about as k^4."""
 
-FORCED_STRETCH = 10
+_FORCED_STRETCH = 10
 """For a plan that breaks a risk anyway. More units would lower that risk for ever, by ever less."""
 
 _LESS = 1 - 1e-9  # a risk that is no lower than this share of another is as good as equal
@@ -85,7 +85,7 @@ def _for_the_consumer(b: Block) -> Results:
     which ends it if there is no such plan, and halfway to the most that is known to be too low.
     """
     _, bad = two_point.both_lots(b)
-    b = b.replace(most_n=np.minimum(b.most_n, FORCED_STRETCH * b.fixed_n))
+    b = b.replace(most_n=np.minimum(b.most_n, _FORCED_STRETCH * b.fixed_n))
     n = np.broadcast_to(laws.least_n(0.0, *bad.urn(bad.d), b.beta, b.most_n)[0], b.dims)
     plans = double.Plans(n, 0 * n, b.reject1 + 0 * n, n, 0 * n)._asdict()
     b, too_low, halving = b.replace(fixed_n=ABSENT), b.alpha, False

@@ -41,17 +41,11 @@ def choose_fields(
     chosen = chosen or family.finding(grid.axes)
     given = settled(family.inputs.values(), grid.axes)
     planned = plans.printed.filter(plans.planned)
-
-    def is_known(name: str) -> bool:
-        return bool(planned[name].count()) or planned.is_empty()
-
+    known = [name for name in computed if planned[name].count() or planned.is_empty()]
     solved = [
         name
         for name in family.headline
-        if name in computed
-        and name not in given
-        and wording.suits(family.columns[name])
-        and is_known(name)
+        if name in known and name not in given and wording.suits(family.columns[name])
     ]
     solved = [name for name in solved if family.columns[name].stands_for not in solved]
     least: dict[str, Value] = {
@@ -65,7 +59,6 @@ def choose_fields(
     if not chosen and not 1 <= len(solved) - len(least) <= 2:  # a plan of many parts stays whole
         least = {}
     varied = [name for name in solved if name not in least]
-    known = list(filter(is_known, computed))
     risks = [name for name in known if name.endswith("_risk")]
     return list(dict.fromkeys(chosen or varied or risks or known)), least
 

@@ -64,8 +64,7 @@ class Chapter:
     def terms(self) -> list[tuple[str, str]]:
         entries = self.entries
         columns, wording = entries.plans.family.columns, entries.wording
-        names = dict.fromkeys([*entries.placed, *entries.constants, *entries.fields])
-        meanings = {name: wording.meaning(name) for name in names}
+        meanings = {name: wording.meaning(name) for name in entries.stated}
         if entries.constants.get("dispersion") == 0:
             meanings["dispersion"] = "How much lots of equal quality vary: 0 if they are alike."
         return [(columns[name].title, text) for name, text in meanings.items() if text]
@@ -97,8 +96,9 @@ class Chapter:
 
 def make_chapter(number: str, plans: Plans, asked: ChapterOutline, time_unit: str) -> Chapter:
     prefix = f"{number}." * bool(number)
-    entries = Entries(prefix, plans, _wording(plans, asked.time_unit or time_unit), asked)
-    _warn(number, entries, asked.time_unit or time_unit)
+    time_unit = asked.time_unit or time_unit
+    entries = Entries(prefix, plans, _wording(plans, time_unit), asked)
+    _warn(number, entries, time_unit)
     at = typical(entries)
     benches = _benches(entries, at, prefix) if plans.family is sequential.FAMILY else {}
     directions = [_directions(entries)]
@@ -169,8 +169,7 @@ def _directions(entries: Entries) -> str:
     ]
     text = f"Find {'; then '.join(steps)}. " * bool(steps) + f"The entry gives: {entries.shown}."
     base = entries.wording.base
-    stated = [*entries.placed, *entries.constants, *entries.fields]
-    if base and entries.wording.time_note(name for name in stated if not name.endswith("_cost")):
+    if base and entries.wording.time_note(n for n in entries.stated if not n.endswith("_cost")):
         text += f" Multiply every time by your {lowered(base.title)}."
     return text
 

@@ -98,7 +98,7 @@ def _drawing(entries: Entries, indices: list[int], name: str) -> Drawing:
     for index in indices:
         figures = zip(entries.fields[:3], entries.texts[index], strict=False)
         plan = ", ".join(wording.setting(*each) for each in figures) * (len(entries.fields) < 5)
-        own = wording.settings({n: entries.values[n][entries.ranks[n][index]] for n in varying})
+        own = wording.settings(entries.values_of(index, varying))
         label = ": ".join(filter(None, (own, plan)))
         labels.append(textwrap.fill(capitalised(label) or "This plan", 120))
     given = set(entries.plans.selection.grid.axes)

@@ -58,23 +58,31 @@ class Entries:
     def conditions(self) -> str:
         """What holds for every entry."""
         common = capitalised(self.wording.settings(self.constants))
-        times = self.wording.time_note([*self.placed, *self.constants, *self.fields])
+        times = self.wording.time_note(self.stated)
         return f"{common}{'. ' * bool(common)}{times}".strip()
 
     @cached_property
     def _left_out(self) -> str:
-        absent = parts_left_out(self.plans, [*self.placed, *self.constants, *self.fields])
+        absent = parts_left_out(self.plans, self.stated)
         if not absent:
             return ""
         names = joined(lowered(self.plans.family.columns[name].title) for name in absent)
         return f"An entry is not the whole plan, and no test can be run from it. It omits: {names}."
 
     @property
+    def stated(self) -> list[str]:
+        """Every column that the page has."""
+        return [*self.placed, *self.constants, *self.fields]
+
+    @property
     def shown(self) -> str:
         return joined(lowered(self.wording.heading(name)) for name in self.fields)
 
+    def values_of(self, index: int, names: list[str] | Texts) -> dict[str, Value]:
+        return {name: self.values[name][self.ranks[name][index]] for name in names}
+
     def settings_of(self, index: int, names: list[str] | Texts) -> str:
-        return self.wording.settings({n: self.values[n][self.ranks[n][index]] for n in names})
+        return self.wording.settings(self.values_of(index, names))
 
     def kinds_of(self, index: int) -> list[str]:
         return [*["unproved"] * bool(self.plans.unproved[index]), self.kinds[index]]

@@ -1,25 +1,18 @@
 """A book as plain strings, lists and numbers, for the templates of the PDF and the web page."""
 
-import io
 from importlib import resources
 from typing import Any
 
 from relplan._reports.book.chapter import Chapter
-from relplan._reports.book.curves import Drawing
 from relplan._reports.book.outline import PAPERS
 from relplan._reports.book.table import Part, Table
 from relplan._reports.book.whole import RULES, Book
+from relplan._reports.canvas import picture
 from relplan._reports.tables import heading_spans
 
 
 def template(name: str) -> str:
     return resources.files(__package__).joinpath(name).read_text("utf-8")
-
-
-def picture(drawing: Drawing, format: str) -> bytes:
-    file = io.BytesIO()
-    drawing.figure.savefig(file, format=format, dpi=150)
-    return file.getvalue()
 
 
 def content(book: Book) -> dict[str, Any]:
@@ -51,7 +44,7 @@ def _chapter(chapter: Chapter) -> dict[str, Any]:
         "origin": chapter.origin,
         "grid": chapter.grid,
         "figures": [
-            {"caption": each.caption, "svg": picture(each, "svg").decode()}
+            {"caption": each.caption, "svg": picture(each.figure, "svg").decode()}
             for each in chapter.drawings
         ],
         "tables": list(map(_table, chapter.tables)),

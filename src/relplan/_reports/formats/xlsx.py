@@ -11,7 +11,7 @@ from relplan._reports.book.chapter import Chapter
 from relplan._reports.book.plans import Report
 from relplan._reports.book.whole import RULES, Book
 from relplan._reports.book.wording import capitalised
-from relplan._reports.formats.content import picture
+from relplan._reports.canvas import picture
 from relplan._reports.formats.sheet import SHEET_EMS, Block, Styles, set_up_page, write_blocks
 from relplan._tables.sheets import add_data_sheet, put, workbook
 
@@ -139,7 +139,10 @@ def _write_notes(notes: _Prose, chapter: Chapter) -> None:
             notes.say(paragraphs)
     for drawing in chapter.drawings:
         notes.say([drawing.caption], bold=True)  # in one row with its picture, on one page
-        image = {"image_data": io.BytesIO(picture(drawing, "png")), "description": drawing.caption}
+        image = {
+            "image_data": io.BytesIO(picture(drawing.figure, "png")),
+            "description": drawing.caption,
+        }
         size = {"x_scale": 0.88, "y_scale": 0.88, "y_offset": 36}
         notes.sheet.set_row(notes.row - 1, min(409, 64 * drawing.figure.get_figheight() + 36))
         notes.sheet.insert_image(notes.row - 1, 0, "curves.png", image | size)
