@@ -271,10 +271,12 @@ def test_the_checker_finds_a_safe_plan_that_is_not_the_best(worse, tmp_path):
 def test_ctrl_c_stops_a_search_in_the_middle_of_a_row():
     script = """
     import os, signal, threading, relplan
+    from relplan._families.parts import stages
+    stages._FORCED_STRETCH = 1e8  # so that a search which ignored Ctrl-C would run for long
     relplan.double(r0=0.98, r1=0.9)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
-        relplan.double(r0=0.99996, r1=0.9998, dispersion=0.0000292)
+        relplan.double(r0=0.98, r1=0.9, dispersion=0.014, reject1=3, stretch=1e8, max_n=10**8)
     except KeyboardInterrupt:
         print([thread.name for thread in threading.enumerate()].count("relplan"))
     """

@@ -80,7 +80,9 @@ def test_the_gap_of_a_reduced_plan_is_explained():
 
 
 def test_an_aql_that_is_not_the_standards_is_invalid():
-    with pytest.raises(relplan.InputError, match=r"standard's for percent defective: 0\.01, "):
+    with pytest.raises(
+        relplan.InputError, match=r"not one of the standard's for percent defective: 0\.01, "
+    ):
         relplan.mil105(lot_size=500, aql_percent=0.5)
     solved = relplan.solve("mil105", {"lot_size": 500, "aql_percent": [0.5, 25, 0.1 + 0.05]})
     assert solved["status"].to_list() == ["invalid", "invalid", "ok"]

@@ -37,7 +37,9 @@ def test_the_finder_gives_the_plan_in_sentences_or_says_why_not(browser, page):
     plan = relplan.fixed(r0=0.98, r1=0.9, dispersion=0.004)
     assert browser.choose(**PICKS, dispersion="0.004")[:-1] == str(plan).splitlines()
     assert browser.run(FOUND) == [str(plan.n), str(plan.k)]
-    assert browser.choose(dispersion="0.02")[0].startswith("No sample, however large,")
+    assert browser.choose(dispersion="0.02")[0] == (
+        "No sample, however large, meets this requirement under these conditions."
+    )
     assert browser.choose(r1="98.5%")[0] == "These values do not go together."
     assert browser.choose(r1="") == ["Rejectable reliability: choose one value to get a plan."]
 

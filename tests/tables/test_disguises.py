@@ -25,6 +25,7 @@ TWO_STAGES = "ltpd_percent,n1,Ac1,Re1,n,Ac2"
         ("double", (f"{TWO_STAGES},Re2", "20,20,0,4,40,3,4", "20,20,0,4,40,3,6"), "row 3.*Re2 - 1"),
         ("double", (f"{TWO_STAGES},Re2", "%,-,-,-,-,-,-", "20,20,0,4,40,3,6"), "Re2 - 1"),
         ("double", (f"{TWO_STAGES},n2", "20,20,0,4,40,3,40"), "would be 20"),
+        ("double", (f"{TWO_STAGES},n2", "1,1000,0,4,3000,3,2"), "would be 2000"),
         ("success", ("confidence,Trials,Successes", "0.9,100,97"), "units that passed"),
         ("success", ("confidence,n,r", "0.9,100,3"), "'r=k'"),
         ("rate", ("Units,Total time,MTBF,CL", "10,20000,5000,0.9"), "all units together"),

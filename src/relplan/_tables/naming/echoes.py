@@ -1,5 +1,6 @@
 """An unread column that repeats what the inputs say must agree with them, as Re2 does with Ac2."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import polars as pl
@@ -10,6 +11,8 @@ from relplan._model.senses import Echo, quantity
 from relplan._tables.cells import TYPED, Cells
 from relplan._tables.naming.contents import contents_of
 from relplan._tables.naming.readings import Reading, column_flag
+
+_GROUPED = re.compile(r"\d{1,3}([.,]\d{3})+")  # as in 1,250, which `quantity` takes for 1.25
 
 
 def agreeing(
@@ -36,7 +39,8 @@ def _compare(
         if None in given or not (found := quantity(text)):
             continue
         expected = echo.expected(*given)
-        if expected not in (found[0], round(1000 * found[0], 6)):  # as 1,250 is found to be 1.25
+        count = int(re.sub(r"\D", "", text)) if _GROUPED.fullmatch(text) else found[0]
+        if expected not in (found[0], count):
             row = place if cells.row_numbers is None else cells.row_numbers[place]
             stated = " and ".join(map("{}={}".format, echo.of, given))
             raise InputError(
